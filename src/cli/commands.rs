@@ -1,0 +1,46 @@
+//! The list of commands.
+
+use clap::Subcommand;
+
+use super::{Context, Failure};
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run a program on standard input and output
+    #[command(after_help = "Example:\n  oddcore run --max-steps 1000000 --state end.json sieve.ram")]
+    Run(super::run::Run),
+
+    /// Report every error and warning, and run nothing
+    #[command(after_help = "Example:\n  oddcore check sort.tasl")]
+    Check(super::convert::Check),
+
+    /// Assemble or compile to the machine's binary format
+    #[command(after_help = "Example:\n  oddcore asm sort.tasl -o sort.tera")]
+    Asm(super::convert::Asm),
+
+    /// Print source that builds to the same program
+    #[command(after_help = "Example:\n  oddcore disasm sort.tera -o sort.tasl")]
+    Disasm(super::convert::Disasm),
+
+    /// Print the loaded program's raw cells in the machine's own radix
+    #[command(after_help = "Example:\n  oddcore dump sort.tera")]
+    Dump(super::convert::Dump),
+
+    /// Take an original tool's arguments and print in its format
+    #[command(after_help = "Example:\n  oddcore compat R-ASCII trace hello.ram")]
+    Compat(super::compat::Compat),
+}
+
+impl Command {
+    /// Carries the command out, and gives the exit status.
+    pub(super) fn run(self, context: &Context<'_>) -> Result<u8, Failure> {
+        match self {
+            Command::Run(command) => command.run(context),
+            Command::Check(command) => command.run(context),
+            Command::Asm(command) => command.run(context),
+            Command::Disasm(command) => command.run(context),
+            Command::Dump(command) => command.run(context),
+            Command::Compat(command) => command.run(context),
+        }
+    }
+}

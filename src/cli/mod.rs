@@ -1,0 +1,55 @@
+//! The command line: arguments and rendering, and no machine's logic.
+
+mod arguments;
+mod commands;
+mod compat;
+mod convert;
+mod failure;
+mod run;
+mod terminal;
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{ArgMatches, FromArgMatches, Subcommand};
+
+use crate::engine::Machines;
+use commands::Command;
+use failure::Failure;
+
+/// What every command is given besides its own arguments.
+struct Context<'a> {
+    machines: &'a Machines,
+    /// The command's arguments as parsed, for the flags that machines add.
+    matches: &'a ArgMatches,
+}
+
+/// Runs the whole `oddcore` command line for `machines`, on the arguments of this process.
+pub fn main(machines: Machines) -> ExitCode {
+    let status = dispatch(&machines, std::env::args_os().collect()).unwrap_or_else(Failure::report);
+    ExitCode::from(status)
+}
+
+fn dispatch(machines: &Machines, arguments: Vec<OsString>) -> Result<u8, Failure> {
+    let called_as = arguments.first().and_then(|path| Path::new(path).file_stem());
+    if let Some(tool) = called_as.and_then(compat::tool) {
+        return tool(machines, &arguments[1..]);
+    }
+    let matches = definition(machines).try_get_matches_from(arguments)?;
+    let command = Command::from_arg_matches(&matches)?;
+    let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
+    command.run(&Context { machines, matches })
+}
+
+/// All commands and arguments, with the flags that `machines` add.
+fn definition(machines: &Machines) -> clap::Command {
+    let root = clap::Command::new("oddcore").version(env!("CARGO_PKG_VERSION"));
+    Command::augment_subcommands(root)
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .long_about(None)
+        .after_help("Example:\n  oddcore run hello.ram")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .mut_subcommands(|command| arguments::with_machine_flags(command, machines))
+}

@@ -1,0 +1,396 @@
+//! One machine's running program: the loop that hands steps to the interpreter or to compiled code.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::decoder::Decoder;
+use super::interpreter::Interpreter;
+use super::process::Observer;
+use super::{Checkpoint, Process, RunOptions, Step, Stops};
+use crate::isa::{
+    Build, Console, Environment, Flow, Guest, Host, Image, Info, Limit, Limits, Machine, Memory, Register,
+    Settings, State, Stop, Storage, StreamPositions, Streams, Trap, Watchdog, low_bits,
+};
+use crate::source::SourceMap;
+
+/// How many steps run between two looks at the watchdog.
+const SLICE: u64 = 1 << 20;
+const OBSERVED_SLICE: u64 = 1 << 14;
+
+pub(super) struct Vm<M: Machine> {
+    state: State,
+    environment: Environment<M>,
+    has_halted: bool,
+    decoder: Decoder<M>,
+    /// The version of the machine's own code that `decoder` knows.
+    code_version: u64,
+    stops: Stops,
+    step: Step,
+}
+
+/// Starts a program on a loader's behalf.
+pub(crate) fn spawn<M: Machine>(image: &Image<M>, build: &Build<'_, M>) -> Result<Box<dyn Guest<M>>, Stop> {
+    let limits = Limits { memory: build.limits.memory, ..Limits::default() };
+    let options = RunOptions { limits, ..RunOptions::default() };
+    let mut vm = Vm::new(image, Arc::default(), Arc::clone(build.settings), &options)?;
+    vm.environment.watchdog = build.watchdog.clone();
+    Ok(Box::new(vm))
+}
+
+impl<M: Machine> Vm<M> {
+    pub(super) fn new(
+        image: &Image<M>,
+        map: Arc<SourceMap>,
+        settings: Arc<Settings>,
+        options: &RunOptions,
+    ) -> Result<Self, Stop> {
+        let mut memory =
+            Memory::new(M::LAYOUT, &image.segments, options.limits.memory).map_err(Stop::Limit)?;
+        for (address, bytes) in image.contents.iter().filter(|(_, bytes)| !bytes.is_empty()) {
+            let cells = (bytes.len() as u64).div_ceil(M::LAYOUT.cell_bytes);
+            memory.bytes_mut(*address, cells).map_err(|trap| *trap.0)?[..bytes.len()].copy_from_slice(bytes);
+        }
+        let mut state = State { pc: image.entry, steps: 0, slots: [0; 256], memory };
+        for &(slot, value) in &image.registers {
+            state.slots[usize::from(slot)] = value & low_bits(M::REGISTER_BITS);
+        }
+        let environment = Environment {
+            machine: image.machine.clone(),
+            map,
+            exit_status: 0,
+            code_version: 0,
+            code_versions_used: 0,
+            wall: None,
+            streams: Streams::new(options.limits.output, options.is_replayable),
+            warned: Default::default(),
+            settings,
+            limits: options.limits,
+            watchdog: Watchdog::new(options.limits.time, Arc::clone(&options.interrupt)),
+            spawn: spawn::<M>,
+        };
+        Ok(Vm {
+            state,
+            environment,
+            has_halted: false,
+            decoder: Decoder::new(),
+            code_version: 0,
+            stops: Stops::default(),
+            step: Step::default(),
+        })
+    }
+
+    /// Calls `advance` with the end of one slice after another, until something stops the run.
+    fn in_slices(
+        &mut self,
+        until: u64,
+        slice: u64,
+        console: &mut dyn Console,
+        mut advance: impl FnMut(&mut Self, u64, &mut dyn Console) -> Result<(), Trap>,
+    ) -> Stop {
+        let step_limit = self.environment.limits.steps.unwrap_or(u64::MAX);
+        let mut result = Ok(());
+        loop {
+            if let Err(stop) = self.environment.streams.flush(console) {
+                return stop;
+            }
+            self.has_halted |= self.environment.machine.ends_at(self.state.pc);
+            match result {
+                Err(Stop::Fault(fault)) => {
+                    return Stop::Fault(self.environment.machine.explain(fault, &self.state));
+                }
+                Err(stop) if stop != Stop::Paused => return stop,
+                _ if self.has_halted => return Stop::Halted,
+                _ if self.state.steps >= step_limit => return Stop::Limit(Limit::Steps),
+                Ok(()) if self.state.steps < until => {}
+                _ => return Stop::Paused,
+            }
+            self.notice_new_code(true);
+            self.decoder.pardon();
+            let end = until.min(step_limit).min(self.state.steps.saturating_add(slice));
+            result = self
+                .environment
+                .watchdog
+                .check()
+                .and_then(|()| advance(self, end, console).map_err(|trap| *trap.0));
+        }
+    }
+
+    /// Runs at full speed up to step `end`, or to a halt.
+    fn advance(&mut self, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
+        while self.state.steps < end && !self.has_halted {
+            if self.stops == Stops::default() {
+                self.interpret_cached(end, console)?;
+                if self.state.steps < end && !self.has_halted {
+                    self.step::<false>(console)?;
+                }
+            } else {
+                self.step_with_stops(console)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The interpreter's loop. It returns at step `end`, or where the cache has no instruction.
+    fn interpret_cached(&mut self, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
+        let lines = self.decoder.lines();
+        let mut cpu = Interpreter::<M, false> {
+            pc: self.state.pc,
+            steps: self.state.steps,
+            state: &mut self.state,
+            environment: &mut self.environment,
+            console,
+            step: &mut self.step,
+            changed_code: false,
+        };
+        let mut result = Ok(());
+        while cpu.steps < end {
+            let Some(instruction) = Decoder::<M>::cached(lines, cpu.pc) else { break };
+            match M::execute(instruction, cpu.pc, &mut cpu) {
+                Ok(flow) => {
+                    cpu.pc = flow.pc();
+                    cpu.steps += 1;
+                    if let Flow::Halt(_) = flow {
+                        self.has_halted = true;
+                        break;
+                    }
+                }
+                Err(trap) => {
+                    result = Err(trap);
+                    break;
+                }
+            }
+            if cpu.changed_code {
+                break;
+            }
+        }
+        (self.state.pc, self.state.steps) = (cpu.pc, cpu.steps);
+        self.notice_new_code(true);
+        result
+    }
+
+    /// Runs one instruction whatever the cache holds, and says whether there was one to run.
+    #[inline]
+    fn step<const OBSERVED: bool>(&mut self, console: &mut dyn Console) -> Result<bool, Trap> {
+        let (pc, steps) = (self.state.pc, self.state.steps);
+        let instruction = match Decoder::<M>::cached(self.decoder.lines(), pc) {
+            Some(instruction) => *instruction,
+            None if self.environment.machine.ends_at(pc) => {
+                self.has_halted = true;
+                return Ok(false);
+            }
+            None => self.decode(pc)?,
+        };
+        if OBSERVED {
+            self.step.clear();
+        }
+        let mut cpu = Interpreter::<M, OBSERVED> {
+            pc,
+            steps,
+            state: &mut self.state,
+            environment: &mut self.environment,
+            console,
+            step: &mut self.step,
+            changed_code: false,
+        };
+        let flow = M::execute(&instruction, pc, &mut cpu)?;
+        if cpu.changed_code {
+            self.notice_new_code(true);
+        }
+        (self.state.pc, self.state.steps) = (flow.pc(), steps + 1);
+        self.has_halted = matches!(flow, Flow::Halt(_));
+        if OBSERVED {
+            let step = &mut self.step;
+            (step.number, step.pc, step.address) = (steps + 1, pc, M::address(pc));
+            (step.flow, step.role) = (flow, M::role(&instruction));
+        }
+        Ok(true)
+    }
+
+    fn step_with_stops(&mut self, console: &mut dyn Console) -> Result<(), Trap> {
+        if self.stops.breakpoints.contains(&M::address(self.state.pc)) {
+            return Err(Stop::Breakpoint.into());
+        }
+        let hit =
+            |vm: &Self| vm.stops.watches.iter().any(|watch| watch.is_hit_by(&vm.step, M::LAYOUT.word_cells));
+        if self.step::<true>(console)? && hit(self) {
+            return Err(Stop::Watchpoint.into());
+        }
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn decode(&mut self, pc: u64) -> Result<M::Instruction, Trap> {
+        let (instruction, holds_still) =
+            self.decoder.decode(&self.environment.machine, pc, &mut self.state.memory)?;
+        if holds_still {
+            self.decoder.cache(pc, instruction);
+        }
+        Ok(instruction)
+    }
+
+    /// Drops what was built from code that has changed since.
+    #[inline]
+    fn notice_new_code(&mut self, is_by_program: bool) {
+        if self.state.memory.rewritten.is_empty() && self.code_version == self.environment.code_version {
+            return;
+        }
+        self.code_version = self.environment.code_version;
+        self.decoder.clear();
+        for address in self.state.memory.rewritten.drain(..).filter(|_| is_by_program) {
+            self.decoder.count_rewrite(address);
+        }
+    }
+}
+
+impl<M: Machine> Process for Vm<M> {
+    fn info(&self) -> &'static Info {
+        M::INFO
+    }
+
+    fn registers(&self) -> Vec<Register> {
+        M::registers()
+    }
+
+    fn state(&self) -> &State {
+        &self.state
+    }
+
+    fn map(&self) -> &Arc<SourceMap> {
+        &self.environment.map
+    }
+
+    fn exit_status(&self) -> u8 {
+        self.environment.exit_status
+    }
+
+    fn positions(&self) -> StreamPositions {
+        self.environment.streams.positions
+    }
+
+    fn run(&mut self, until: u64, console: &mut dyn Console) -> Stop {
+        self.in_slices(until, SLICE, console, Self::advance)
+    }
+
+    fn observe(&mut self, until: u64, console: &mut dyn Console, observer: &mut Observer<'_>) -> Stop {
+        self.in_slices(until, OBSERVED_SLICE, console, |vm, end, console| {
+            while vm.state.steps < end && !vm.has_halted && vm.step::<true>(console)? {
+                if let ControlFlow::Break(()) = observer(&vm.step, &vm.state) {
+                    return Err(Stop::Paused.into());
+                }
+            }
+            Ok(())
+        })
+    }
+
+    fn last_step(&self) -> &Step {
+        &self.step
+    }
+
+    fn set_stops(&mut self, stops: &Stops) {
+        self.stops.clone_from(stops);
+    }
+
+    fn wall(&self) -> Option<(u64, &'static str)> {
+        self.environment.wall
+    }
+
+    fn checkpoint(&self, similar: Option<&Checkpoint>) -> Checkpoint {
+        let environment = &self.environment;
+        Checkpoint {
+            pc: self.state.pc,
+            steps: self.state.steps,
+            slots: self.state.slots,
+            memory: self.state.memory.snapshot(similar.map(|checkpoint| &checkpoint.memory)),
+            machine: Box::new(environment.machine.clone()),
+            map: Arc::clone(&environment.map),
+            code_version: environment.code_version,
+            positions: environment.streams.positions,
+            exit_status: environment.exit_status,
+            has_halted: self.has_halted,
+        }
+    }
+
+    fn restore(&mut self, checkpoint: &Checkpoint) {
+        (self.state.pc, self.state.steps, self.state.slots) =
+            (checkpoint.pc, checkpoint.steps, checkpoint.slots);
+        self.state.memory.restore(&checkpoint.memory);
+        let environment = &mut self.environment;
+        environment
+            .machine
+            .clone_from(checkpoint.machine.downcast_ref().expect("a checkpoint of this process"));
+        environment.map = Arc::clone(&checkpoint.map);
+        environment.code_version = checkpoint.code_version;
+        environment.streams.return_to(checkpoint.positions);
+        environment.exit_status = checkpoint.exit_status;
+        self.has_halted = checkpoint.has_halted;
+        self.notice_new_code(false);
+    }
+
+    fn set_register(&mut self, register: &Register, value: u64) -> Result<(), String> {
+        let name = &register.name;
+        let fits = |bits| match register.max.min(low_bits(bits)) {
+            max if value > max => Err(format!("{value} does not fit in `{name}`, which holds up to {max}")),
+            _ => Ok(value),
+        };
+        match register.storage {
+            Storage::Constant(_) => return Err(format!("the register `{name}` is constant")),
+            Storage::Slot(slot) => self.state.slots[usize::from(slot)] = fits(M::REGISTER_BITS)?,
+            Storage::Counter { shift, bits } => {
+                self.state.pc = self.state.pc & !(low_bits(bits) << shift) | fits(bits)? << shift;
+                self.has_halted = false;
+            }
+        }
+        self.environment.streams.diverge();
+        Ok(())
+    }
+
+    fn set_word(&mut self, address: u64, value: u64) -> Result<(), String> {
+        let max = M::LAYOUT.max_word;
+        if value > max {
+            return Err(format!("{value} does not fit in a word of memory, which holds up to {max}"));
+        }
+        self.state.memory.store(address, value, M::LAYOUT).map_err(|trap| match *trap.0 {
+            Stop::Fault(fault) => fault.message,
+            _ => format!("the address {address:#x} is beyond the memory limit"),
+        })?;
+        self.notice_new_code(false);
+        self.environment.streams.diverge();
+        Ok(())
+    }
+
+    fn address(&self, pc: u64) -> u64 {
+        M::address(pc)
+    }
+
+    fn pc(&self, address: u64) -> u64 {
+        M::pc(address)
+    }
+
+    fn describe(&self, pc: u64) -> String {
+        self.environment.machine.describe(pc, &self.state.memory)
+    }
+
+    fn callers(&self) -> Option<Vec<u64>> {
+        self.environment.machine.callers(&self.state)
+    }
+
+    fn inspect(&self, name: &str) -> Option<String> {
+        self.environment.machine.inspect(name, &self.state)
+    }
+
+    fn finish(&self, out: &mut dyn Write) -> io::Result<()> {
+        self.environment.machine.finish(&self.state, out)
+    }
+}
+
+impl<M: Machine> Guest<M> for Vm<M> {
+    fn run_from(&mut self, pc: u64, steps: u64, console: &mut dyn Console) -> Stop {
+        (self.state.pc, self.has_halted) = (pc, false);
+        self.run(self.state.steps.saturating_add(steps), console)
+    }
+
+    fn host<'a>(&'a mut self, console: &'a mut dyn Console) -> Host<'a, M> {
+        Host { state: &mut self.state, environment: &mut self.environment, console, log: None }
+    }
+}

@@ -1,0 +1,148 @@
+//! A program's input and output: buffered, limited, and safe to replay.
+
+use std::io::ErrorKind;
+
+use super::{Console, Limit, Stop, Stream, Trap, Watchdog};
+
+const BUFFER_BYTES: usize = 1 << 16;
+/// How much input one instruction may consume and still give back when it is run again.
+const RETRY_BYTES: usize = 1 << 20;
+
+/// How far a run has read and written. Restoring this is all that a replay needs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct StreamPositions {
+    pub(crate) read: u64,
+    pub(crate) written: u64,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Streams {
+    pub(crate) positions: StreamPositions,
+    /// Whether all input is kept, so that the run can go back.
+    keeps_input: bool,
+    input: Vec<u8>,
+    /// The position of the first byte of `input`.
+    input_start: u64,
+    input_has_ended: bool,
+    pending: Vec<u8>,
+    pending_stream: Stream,
+    /// Output before this position has been given out, and a replay drops it.
+    delivered: u64,
+    output_limit: u64,
+}
+
+impl Streams {
+    pub(crate) fn new(output_limit: Option<u64>, keeps_input: bool) -> Streams {
+        Streams { keeps_input, output_limit: output_limit.unwrap_or(u64::MAX), ..Streams::default() }
+    }
+
+    /// The input that is at hand, after waiting for some if there is none. Empty at the end.
+    #[inline]
+    pub(crate) fn available(
+        &mut self,
+        console: &mut dyn Console,
+        watchdog: &Watchdog,
+    ) -> Result<&[u8], Trap> {
+        while self.cursor() == self.input.len() && !self.input_has_ended {
+            self.refill(console, watchdog)?;
+        }
+        Ok(&self.input[self.cursor()..])
+    }
+
+    /// Goes back, to run an instruction again that did not complete, or to replay many.
+    pub(crate) fn return_to(&mut self, positions: StreamPositions) {
+        self.positions = StreamPositions { read: positions.read.max(self.input_start), ..positions };
+    }
+
+    /// Makes output from here on new, because the run no longer repeats an earlier one.
+    pub(crate) fn diverge(&mut self) {
+        self.delivered = self.positions.written;
+    }
+
+    #[inline]
+    pub(crate) fn write(
+        &mut self,
+        stream: Stream,
+        bytes: &[u8],
+        console: &mut dyn Console,
+        watchdog: &Watchdog,
+    ) -> Result<(), Trap> {
+        let end = self.positions.written + bytes.len() as u64;
+        let is_plain = self.positions.written == self.delivered
+            && end <= self.output_limit
+            && stream == self.pending_stream
+            && self.pending.len() + bytes.len() <= BUFFER_BYTES;
+        if !is_plain {
+            return self.write_in_parts(stream, bytes, console, watchdog);
+        }
+        match bytes {
+            [byte] => self.pending.push(*byte),
+            _ => self.pending.extend_from_slice(bytes),
+        }
+        (self.positions.written, self.delivered) = (end, end);
+        Ok(())
+    }
+
+    pub(crate) fn flush(&mut self, console: &mut dyn Console) -> Result<(), Stop> {
+        if self.pending.is_empty() {
+            return Ok(());
+        }
+        let result = console.write(self.pending_stream, &self.pending);
+        self.pending.clear();
+        Ok(result?)
+    }
+
+    #[cold]
+    fn write_in_parts(
+        &mut self,
+        stream: Stream,
+        bytes: &[u8],
+        console: &mut dyn Console,
+        watchdog: &Watchdog,
+    ) -> Result<(), Trap> {
+        let start = self.positions.written;
+        let fitting = (bytes.len() as u64).min(self.output_limit - start);
+        let repeated = self.delivered.saturating_sub(start).min(fitting);
+        for part in bytes[repeated as usize..fitting as usize].chunks(BUFFER_BYTES) {
+            self.flush(console)?;
+            watchdog.check()?;
+            self.pending_stream = stream;
+            self.pending.extend_from_slice(part);
+            self.delivered += part.len() as u64;
+        }
+        if fitting < bytes.len() as u64 {
+            return Err(Limit::Output.into());
+        }
+        self.positions.written += fitting;
+        Ok(())
+    }
+
+    #[inline]
+    fn cursor(&self) -> usize {
+        (self.positions.read - self.input_start) as usize
+    }
+
+    #[cold]
+    fn refill(&mut self, console: &mut dyn Console, watchdog: &Watchdog) -> Result<(), Stop> {
+        // A prompt must show before the program waits for its answer.
+        self.flush(console)?;
+        watchdog.check()?;
+        if !self.keeps_input && self.input.len() >= 2 * RETRY_BYTES {
+            let dropped = self.input.len() - RETRY_BYTES;
+            self.input.drain(..dropped);
+            self.input_start += dropped as u64;
+        }
+
+        let before = self.input.len();
+        self.input.resize(before + before.clamp(4096, BUFFER_BYTES), 0);
+        let result = console.read(&mut self.input[before..]);
+        self.input.truncate(before + *result.as_ref().unwrap_or(&0));
+        match result {
+            Ok(count) => self.input_has_ended = count == 0,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) if error.kind() == ErrorKind::WouldBlock => return Err(Stop::NeedsInput),
+            Err(error) => return Err(error.into()),
+        }
+        Ok(())
+    }
+}

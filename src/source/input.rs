@@ -1,0 +1,96 @@
+//! Reading files, within a size limit and within what a program may reach.
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+const MAX_SOURCE_BYTES: u64 = 64 << 20;
+
+/// A file's name and its bytes as they were saved.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub(crate) name: String,
+    /// Where it was read from. Text from an editor or an argument has no path.
+    pub(crate) path: Option<PathBuf>,
+    pub(crate) bytes: Vec<u8>,
+    /// Whether the extension named the machine's binary format.
+    pub(crate) is_binary: bool,
+}
+
+/// Why a file could not be read.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum ReadError {
+    /// The operating system refused.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// The file is above the size limit.
+    #[error("it is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)]
+    TooLarge,
+    /// The file is not one that this program may read.
+    #[error("it is outside the folder that this program may read")]
+    Forbidden,
+    /// The path names a folder, a pipe or a device.
+    #[error("it is not a regular file")]
+    NotRegular,
+}
+
+impl Input {
+    /// A file that is already in memory. The extension of `name` picks the machine.
+    pub fn new(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Input {
+        Input { name: name.into(), path: None, bytes: bytes.into(), is_binary: false }
+    }
+
+    /// Reads a file that the user named, which may be a pipe.
+    pub fn read(path: impl AsRef<Path>) -> Result<Input, ReadError> {
+        let path = path.as_ref();
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        if size > MAX_SOURCE_BYTES {
+            return Err(ReadError::TooLarge);
+        }
+        let mut bytes = Vec::with_capacity(size as usize);
+        if file.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_SOURCE_BYTES {
+            return Err(ReadError::TooLarge);
+        }
+        Ok(Input { path: Some(path.to_owned()), ..Input::new(path.display().to_string(), bytes) })
+    }
+
+    /// The bytes as they were saved.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// Whether the name ends in the extension of the machine's binary format.
+    pub fn is_binary(&self) -> bool {
+        self.is_binary
+    }
+}
+
+/// Which files a program may pull in, while it builds or runs.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub enum FileAccess {
+    /// Any regular file.
+    #[default]
+    Anywhere,
+    /// Regular files in these folders and below, after following symbolic links.
+    Within(Vec<PathBuf>),
+}
+
+impl FileAccess {
+    /// Reads a file that a program named. Pipes and devices are refused, since they could block.
+    pub(crate) fn read(&self, path: &Path) -> Result<Input, ReadError> {
+        if let FileAccess::Within(folders) = self {
+            let real = path.canonicalize()?;
+            let holds = |folder: &PathBuf| folder.canonicalize().is_ok_and(|f| real.starts_with(f));
+            if !folders.iter().any(holds) {
+                return Err(ReadError::Forbidden);
+            }
+        }
+        if !fs::metadata(path)?.is_file() {
+            return Err(ReadError::NotRegular);
+        }
+        Input::read(path)
+    }
+}

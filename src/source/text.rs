@@ -1,0 +1,81 @@
+//! Turning saved bytes into text, and text into something that a terminal shows as text.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+
+/// Decodes UTF-8, UTF-16 with a byte order mark, or else Windows-1252. Lines end in `\n` afterwards.
+pub(crate) fn decode(bytes: &[u8]) -> String {
+    let bytes = without_mark(bytes);
+    let text = match std::str::from_utf8(&bytes) {
+        Ok(text) => Cow::Borrowed(text),
+        Err(_) => WINDOWS_1252.decode_without_bom_handling(&bytes).0,
+    };
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+}
+
+/// Drops a byte order mark, and turns UTF-16 into UTF-8. Other bytes stay as they are.
+pub(crate) fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match Encoding::for_bom(bytes) {
+        None => Cow::Borrowed(bytes),
+        Some((encoding, mark)) if encoding == UTF_8 => Cow::Borrowed(&bytes[mark..]),
+        Some((encoding, mark)) => {
+            let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
+            Cow::Owned(text.into_owned().into_bytes())
+        }
+    }
+}
+
+/// Replaces each character that could steer a terminal with one visible character. Tabs stay.
+pub(crate) fn printable(text: &str) -> Cow<'_, str> {
+    if text.chars().all(|c| visible(c) == c) {
+        Cow::Borrowed(text)
+    } else {
+        Cow::Owned(text.chars().map(visible).collect())
+    }
+}
+
+/// A user's word in backticks for a message, cut short if it is long.
+pub(crate) fn quoted(word: &str) -> String {
+    const LONGEST: usize = 60;
+    match word.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("`{}…`", printable(&word[..end])),
+        None => format!("`{}`", printable(word)),
+    }
+}
+
+fn visible(c: char) -> char {
+    const CONTROL_PICTURES: u32 = 0x2400;
+    match c {
+        '\t' => c,
+        '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(c)).unwrap_or('?'),
+        '\x7f' => '␡',
+        '\u{80}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        _ => c,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_way_of_saving_gives_the_clean_text() {
+        let marked = || "\u{feff}é\r\nb\r".encode_utf16();
+        let little: Vec<u8> = marked().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = marked().flat_map(u16::to_be_bytes).collect();
+        for saved in [&little, &big, "\u{feff}é\nb\n".as_bytes(), b"\xe9\rb\r\n"] {
+            assert_eq!(decode(saved), "é\nb\n");
+        }
+    }
+
+    #[test]
+    fn control_characters_become_visible() {
+        assert_eq!(printable("a\x1b[2J\u{9b}\n\t"), "a␛[2J\u{fffd}␊\t");
+    }
+
+    #[test]
+    fn long_words_are_cut() {
+        assert_eq!(quoted(&"é".repeat(61)), format!("`{}…`", "é".repeat(60)));
+    }
+}

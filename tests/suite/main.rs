@@ -1,0 +1,4 @@
+//! The tests that drive the built binary. They share one executable, which links once.
+
+mod cases;
+mod support;
