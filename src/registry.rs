@@ -1,10 +1,11 @@
 //! The one list of the built-in machines.
 
 use crate::Machines;
+use crate::machines::rascii::Rascii;
 
 impl Machines {
     /// R-ASCII, Tera, G.R.T.A., FlipRot and gtk-ml.
     pub fn builtin() -> Machines {
-        Machines::default()
+        Machines::default().with::<Rascii>()
     }
 }
