@@ -6,6 +6,7 @@ mod outcome;
 mod process;
 mod program;
 mod step;
+mod survey;
 mod vm;
 
 pub use outcome::{Outcome, Status};
@@ -13,4 +14,5 @@ pub(crate) use process::{Checkpoint, Process, Stops, Watch, Watched};
 pub use process::{Engine, RunOptions};
 pub use program::{BuildError, Machines, Program};
 pub(crate) use step::Step;
+pub(crate) use survey::Path;
 pub(crate) use vm::spawn;

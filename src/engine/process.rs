@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashSet;
 
-use super::Step;
+use super::{Path, Step};
 use crate::isa::{Console, HostAccess, Info, Limits, MemorySnapshot, Register, State, Stop, StreamPositions};
 use crate::source::SourceMap;
 
@@ -156,6 +156,9 @@ pub(crate) trait Process {
 
     /// Changes a word of memory, as [`set_register`](Self::set_register) changes a register.
     fn set_word(&mut self, address: u64, value: u64) -> Result<(), String>;
+
+    /// The ways in which the instruction at `pc` may complete, whatever the registers hold.
+    fn survey(&self, pc: u64) -> Vec<Path>;
 
     // The rest are the machine's own methods of the same names.
     fn address(&self, pc: u64) -> u64;

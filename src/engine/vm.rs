@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::decoder::Decoder;
 use super::interpreter::Interpreter;
 use super::process::Observer;
+use super::survey;
 use super::{Checkpoint, Process, RunOptions, Step, Stops};
 use crate::isa::{
     Build, Console, Environment, Flow, Guest, Host, Image, Info, Limit, Limits, Machine, Memory, Register,
@@ -357,6 +358,10 @@ impl<M: Machine> Process for Vm<M> {
         self.notice_new_code(false);
         self.environment.streams.diverge();
         Ok(())
+    }
+
+    fn survey(&self, pc: u64) -> Vec<survey::Path> {
+        survey::paths(&self.environment.machine, &self.state.memory, pc)
     }
 
     fn address(&self, pc: u64) -> u64 {

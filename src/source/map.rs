@@ -116,6 +116,15 @@ impl SourceMap {
         self.entry(address).map(|entry| self.own_place(entry.span, entry.context).0)
     }
 
+    /// Whether `address` is in a library's own code, as opposed to a use of one of its macros.
+    pub(crate) fn is_library_code(&self, address: u64) -> bool {
+        self.entry(address).is_some_and(|entry| match self.own_place(entry.span, entry.context) {
+            (own, _) if self.sources.file(own.file).is_library() => true,
+            (_, 0) => false,
+            (_, depth) => self.chain(entry.context).nth(depth - 1).is_some_and(|link| link.is_include),
+        })
+    }
+
     /// The origin of a word at `span` that was reached through `context`.
     pub(crate) fn origin_of(&self, span: Span, context: Context) -> Origin {
         let (own, depth) = self.own_place(span, context);
