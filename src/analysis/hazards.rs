@@ -1,0 +1,136 @@
+//! Read-after-write hazards, found without running the program.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+
+use super::registers::Names;
+use crate::engine::{Path, Process};
+use crate::source::{Diagnostic, Severity, Span, text};
+
+/// The distances that can be asked for.
+pub(crate) const DISTANCES: RangeInclusive<u64> = 1..=1000;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Report {
+    /// In the order of the source.
+    pub(crate) hazards: Vec<Hazard>,
+}
+
+/// An instruction that may read a register soon after another one wrote it.
+#[derive(Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct Hazard {
+    pub(crate) writer_line: Option<usize>,
+    pub(crate) reader_line: Option<usize>,
+    pub(crate) register: String,
+    /// The fewest steps from the writer to the reader. The next instruction is at 1.
+    pub(crate) distance: u64,
+    pub(crate) writer_file: Option<String>,
+    pub(crate) reader_file: Option<String>,
+    pub(crate) writer_address: u64,
+    pub(crate) reader_address: u64,
+}
+
+impl Hazard {
+    /// The hazard as a warning at the reader, which shows the writer too.
+    pub(crate) fn diagnostic(&self, process: &dyn Process) -> Diagnostic {
+        let register = text::quoted(&self.register);
+        let when = match self.distance {
+            1 => "straight".to_owned(),
+            distance => format!("{distance} instructions"),
+        };
+        let message = format!("{register} is read {when} after it is written");
+        let mut diagnostic = Diagnostic::new(Severity::Warning, message);
+        let without_source = |who: &str, address: u64| {
+            let instruction = text::quoted(&process.describe(process.pc(address)));
+            format!("the {who} is {instruction} at address {}", process.info().radix.address(address))
+        };
+        match process.map().span(self.reader_address) {
+            Some(span) => diagnostic.span = Some(span),
+            None => _ = diagnostic.note(without_source("reader", self.reader_address)),
+        }
+        match process.map().span(self.writer_address) {
+            Some(span) if Some(span) == diagnostic.span => diagnostic.note("the writer is in the same place"),
+            Some(span) => diagnostic.related(span, format!("{register} is written here")),
+            None => diagnostic.note(without_source("writer", self.writer_address)),
+        };
+        diagnostic
+    }
+}
+
+/// Finds the reads at most `distance` steps after a write, in a process that has not run yet.
+///
+/// All the instructions of one use of a macro share a place, and a pair of places counts once.
+pub(crate) fn find(process: &dyn Process, distance: u64) -> Report {
+    let (code, names, map) = (Code::survey(process), Names::new(process), process.map());
+    let place = |pc| map.span(process.address(pc)).ok_or(process.address(pc));
+    let mut closest = BTreeMap::new();
+    for (&writer, paths) in &code.0 {
+        let mut written: Vec<u8> = paths.iter().flat_map(|path| path.writes.iter().copied()).collect();
+        written.sort_unstable();
+        written.dedup();
+        for (slot, name) in written.into_iter().filter_map(|slot| Some((slot, names.get(slot)?))) {
+            code.readers(writer, slot, distance, |reader, distance| {
+                let pair = (distance, writer, reader);
+                let known = closest.entry((place(writer), place(reader), name)).or_insert(pair);
+                *known = pair.min(*known);
+            });
+        }
+    }
+
+    let line = |place: Result<Span, u64>| place.ok().map(|span| map.sources.line(span));
+    let file =
+        |place: Result<Span, u64>| place.ok().map(|span| map.sources.file(span.file).name().to_owned());
+    let hazards = closest.into_iter().map(|((from, to, name), (distance, writer, reader))| Hazard {
+        writer_line: line(from),
+        reader_line: line(to),
+        register: name.to_owned(),
+        distance,
+        writer_file: file(from),
+        reader_file: file(to),
+        writer_address: process.address(writer),
+        reader_address: process.address(reader),
+    });
+    Report { hazards: hazards.collect() }
+}
+
+/// The paths of each instruction, by its pc.
+struct Code(FxHashMap<u64, Box<[Path]>>);
+
+impl Code {
+    /// Takes in the instructions of the source, the first to run, and all that those lead to.
+    fn survey(process: &dyn Process) -> Code {
+        let listed = process.map().instructions().map(|(address, _)| process.pc(address));
+        let mut waiting: Vec<u64> = listed.chain([process.state().pc]).collect();
+        let mut code = FxHashMap::default();
+        while let Some(pc) = waiting.pop() {
+            code.entry(pc).or_insert_with(|| {
+                let paths = process.survey(pc);
+                waiting.extend(paths.iter().filter_map(|path| path.next));
+                paths.into()
+            });
+        }
+        Code(code)
+    }
+
+    /// Gives `found` each instruction that may read what `writer` put in `slot`, with its distance.
+    fn readers(&self, writer: u64, slot: u8, farthest: u64, mut found: impl FnMut(u64, u64)) {
+        let successors = |pc, has_written: bool| {
+            let paths = self.0[&pc].iter().filter(move |path| path.writes.contains(&slot) == has_written);
+            paths.filter_map(|path| path.next)
+        };
+        let mut seen = FxHashSet::default();
+        let mut front: Vec<u64> = successors(writer, true).collect();
+        for distance in 1..=farthest {
+            front.retain(|&pc| seen.insert(pc));
+            if front.is_empty() {
+                return;
+            }
+            let reads = |pc: &&u64| self.0[*pc].iter().any(|path| path.reads.contains(&slot));
+            front.iter().filter(reads).for_each(|&reader| found(reader, distance));
+            front = front.iter().flat_map(|&pc| successors(pc, false)).collect();
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! Counts for each of the user's lines.
+
+use std::collections::BTreeMap;
+use std::ops::AddAssign;
+use std::sync::Arc;
+
+use super::location::line_of;
+use super::table::Table;
+use super::{Located, Location};
+use crate::engine::{Process, Step};
+use crate::isa::{Flow, Role};
+use crate::source::SourceMap;
+
+/// Charges each step to an address. The source map already leads from a macro to its use. A
+/// library's routine has many users, so its steps go to the instruction that last jumped there.
+pub(super) struct Ledger<T> {
+    map: Arc<SourceMap>,
+    accounts: Table<Account<T>>,
+    /// The address that the latest step was charged to.
+    payer: u64,
+    has_jumped: bool,
+    was_in_library: bool,
+    /// For each place that a call from a library returns to, who paid before the call.
+    payers_on_return: Table<Option<u64>>,
+}
+
+#[derive(Default)]
+struct Account<T> {
+    counts: T,
+    /// Looked up when the address first runs.
+    is_library: Option<bool>,
+}
+
+impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
+    pub(super) fn new(process: &dyn Process) -> Ledger<T> {
+        Ledger {
+            map: Arc::clone(process.map()),
+            accounts: Table::new(),
+            payer: 0,
+            has_jumped: false,
+            was_in_library: false,
+            payers_on_return: Table::new(),
+        }
+    }
+
+    /// Adds `counts` for `step`. It must see every step, to know who called a library.
+    #[inline]
+    pub(super) fn charge(&mut self, step: &Step, counts: T) {
+        let account = self.accounts.at(step.address);
+        let is_library = *account.is_library.get_or_insert_with(|| self.map.is_library_code(step.address));
+        if is_library {
+            self.follow_in_library(step);
+            self.accounts.at(self.payer).counts += counts;
+        } else {
+            account.counts += counts;
+            self.payer = step.address;
+        }
+        self.has_jumped = matches!(step.flow, Flow::Jump(_));
+        self.was_in_library = is_library;
+    }
+
+    /// The lines with any counts, in the order of the source, and then the addresses without a line.
+    pub(super) fn lines(&self, process: &dyn Process) -> Vec<Located<T>> {
+        let mut lines = BTreeMap::new();
+        for (address, account) in self.accounts.iter().filter(|(_, account)| account.counts != T::default()) {
+            let key = line_of(address, process.map()).ok_or(address);
+            let (lowest, counts) = lines.entry(key).or_insert((address, T::default()));
+            *lowest = address.min(*lowest);
+            *counts += account.counts;
+        }
+        let located = |(address, counts)| Located { location: Location::of(address, process), counts };
+        lines.into_values().map(located).collect()
+    }
+
+    fn follow_in_library(&mut self, step: &Step) {
+        if self.has_jumped {
+            self.payer = self.payers_on_return.at(step.address).take().unwrap_or(self.payer);
+        } else if !self.was_in_library {
+            // Nobody called it: this is what including the library runs.
+            self.payer = step.address;
+        }
+        if let (Role::Call { returns_to }, Flow::Jump(_)) = (step.role, step.flow) {
+            *self.payers_on_return.at(returns_to) = Some(self.payer);
+        }
+    }
+}
