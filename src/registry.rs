@@ -1,11 +1,12 @@
 //! The one list of the built-in machines.
 
 use crate::Machines;
+use crate::machines::grta::Grta;
 use crate::machines::rascii::Rascii;
 
 impl Machines {
     /// R-ASCII, Tera, G.R.T.A., FlipRot and gtk-ml.
     pub fn builtin() -> Machines {
-        Machines::default().with::<Rascii>()
+        Machines::default().with::<Rascii>().with::<Grta>()
     }
 }
