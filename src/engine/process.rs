@@ -9,7 +9,9 @@ use std::sync::atomic::AtomicBool;
 use rustc_hash::FxHashSet;
 
 use super::{Path, Step};
-use crate::isa::{Console, HostAccess, Info, Limits, MemorySnapshot, Register, State, Stop, StreamPositions};
+use crate::isa::{
+    Console, HostAccess, Info, Limits, MemorySnapshot, Register, Role, State, Stop, StreamPositions,
+};
 use crate::source::SourceMap;
 
 /// How a program's instructions are carried out. Results are the same under all three.
@@ -124,6 +126,7 @@ pub(crate) type Observer<'a> = dyn FnMut(&Step, &State) -> ControlFlow<()> + 'a;
 /// A program that has been started. It can be run further after any [`Stop`].
 pub(crate) trait Process {
     fn info(&self) -> &'static Info;
+    /// The registers, each with the largest value that it can hold.
     fn registers(&self) -> Vec<Register>;
     fn state(&self) -> &State;
     fn map(&self) -> &Arc<SourceMap>;
@@ -151,7 +154,7 @@ pub(crate) trait Process {
     /// Returns to a checkpoint of this process, which must be replayable.
     fn restore(&mut self, checkpoint: &Checkpoint);
 
-    /// Changes a register from outside, or says why not. Output from here on is new, not a replay.
+    /// Changes a register from outside, or says why not.
     fn set_register(&mut self, register: &Register, value: u64) -> Result<(), String>;
 
     /// Changes a word of memory, as [`set_register`](Self::set_register) changes a register.
@@ -160,9 +163,13 @@ pub(crate) trait Process {
     /// The ways in which the instruction at `pc` may complete, whatever the registers hold.
     fn survey(&self, pc: u64) -> Vec<Path>;
 
+    /// Makes output from here on new, because the run no longer repeats an earlier one.
+    fn diverge(&mut self);
+
     // The rest are the machine's own methods of the same names.
     fn address(&self, pc: u64) -> u64;
     fn pc(&self, address: u64) -> u64;
+    fn role(&self, pc: u64) -> Option<Role>;
     fn describe(&self, pc: u64) -> String;
     fn callers(&self) -> Option<Vec<u64>>;
     fn inspect(&self, name: &str) -> Option<String>;

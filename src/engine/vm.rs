@@ -10,8 +10,8 @@ use super::process::Observer;
 use super::survey;
 use super::{Checkpoint, Process, RunOptions, Step, Stops};
 use crate::isa::{
-    Build, Console, Environment, Flow, Guest, Host, Image, Info, Limit, Limits, Machine, Memory, Register,
-    Settings, State, Stop, Storage, StreamPositions, Streams, Trap, Watchdog, low_bits,
+    Build, Code, Console, Environment, Flow, Guest, Host, Image, Info, Limit, Limits, Machine, Memory,
+    Register, Role, Settings, State, Stop, Storage, StreamPositions, Streams, Trap, Watchdog, low_bits,
 };
 use crate::source::SourceMap;
 
@@ -250,7 +250,14 @@ impl<M: Machine> Process for Vm<M> {
     }
 
     fn registers(&self) -> Vec<Register> {
-        M::registers()
+        let with_width = |register: Register| {
+            let bits = match register.storage {
+                Storage::Counter { bits, .. } => bits,
+                _ => M::REGISTER_BITS,
+            };
+            Register { max: register.max.min(low_bits(bits)), ..register }
+        };
+        M::registers().into_iter().map(with_width).collect()
     }
 
     fn state(&self) -> &State {
@@ -342,7 +349,6 @@ impl<M: Machine> Process for Vm<M> {
                 self.has_halted = false;
             }
         }
-        self.environment.streams.diverge();
         Ok(())
     }
 
@@ -356,8 +362,11 @@ impl<M: Machine> Process for Vm<M> {
             _ => format!("the address {address:#x} is beyond the memory limit"),
         })?;
         self.notice_new_code(false);
-        self.environment.streams.diverge();
         Ok(())
+    }
+
+    fn diverge(&mut self) {
+        self.environment.streams.diverge();
     }
 
     fn survey(&self, pc: u64) -> Vec<survey::Path> {
@@ -370,6 +379,11 @@ impl<M: Machine> Process for Vm<M> {
 
     fn pc(&self, address: u64) -> u64 {
         M::pc(address)
+    }
+
+    fn role(&self, pc: u64) -> Option<Role> {
+        let mut code = Code { memory: &self.state.memory, read: &mut vec![] };
+        self.environment.machine.decode(pc, &mut code).ok().as_ref().map(M::role)
     }
 
     fn describe(&self, pc: u64) -> String {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::{
-    Build, Console, Limits, Machine, Memory, Settings, Spawn, State, Stream, Streams, Trap, Watchdog,
+    Build, Console, Limits, Machine, Memory, Settings, Spawn, State, Stop, Stream, Streams, Trap, Watchdog,
     low_bits,
 };
 use crate::source::{Diagnostic, Severity, SourceMap};
@@ -192,8 +192,13 @@ impl<M: Machine> Host<'_, M> {
     }
 
     /// Notes that this step calls `what`, which cannot be replayed, so history ends here.
-    pub(crate) fn raise_wall(&mut self, what: &'static str) {
-        self.environment.wall = Some((self.state.steps + 1, what));
+    ///
+    /// Call it before changing anything: a replayable run pauses here once and runs the instruction
+    /// again, which lets a debugger take a checkpoint straight after the wall.
+    pub(crate) fn raise_wall(&mut self, what: &'static str) -> Result<(), Trap> {
+        let wall = Some((self.state.steps + 1, what));
+        let is_new = std::mem::replace(&mut self.environment.wall, wall) != wall;
+        if is_new && self.environment.streams.keeps_input { Err(Stop::Paused.into()) } else { Ok(()) }
     }
 
     /// Builds more code for the running program. The build starts from its files and source map,

@@ -19,7 +19,7 @@ pub(crate) struct StreamPositions {
 pub(crate) struct Streams {
     pub(crate) positions: StreamPositions,
     /// Whether all input is kept, so that the run can go back.
-    keeps_input: bool,
+    pub(super) keeps_input: bool,
     input: Vec<u8>,
     /// The position of the first byte of `input`.
     input_start: u64,

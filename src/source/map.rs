@@ -144,6 +144,15 @@ impl SourceMap {
         self.instructions.iter().map(own)
     }
 
+    /// The address of each instruction, in rising order, with all text that led to it, innermost
+    /// first. The context of a span tells one expansion of it from another.
+    pub(crate) fn trails(&self) -> impl Iterator<Item = (u64, impl Iterator<Item = (Span, Context)>)> {
+        self.instructions.iter().map(|entry| {
+            let sites = self.chain(entry.context).map(|link| (link.site, link.outer));
+            (entry.address, std::iter::once((entry.span, entry.context)).chain(sites))
+        })
+    }
+
     pub(crate) fn symbols(&self) -> &[Symbol] {
         &self.symbols
     }
