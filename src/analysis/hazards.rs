@@ -8,6 +8,7 @@ use serde::Serialize;
 
 use super::registers::Names;
 use crate::engine::{Path, Process};
+use crate::isa::{Stop, Watchdog};
 use crate::source::{Diagnostic, Severity, Span, text};
 
 /// The distances that can be asked for.
@@ -63,11 +64,12 @@ impl Hazard {
 /// Finds the reads at most `distance` steps after a write, in a process that has not run yet.
 ///
 /// All the instructions of one use of a macro share a place, and a pair of places counts once.
-pub(crate) fn find(process: &dyn Process, distance: u64) -> Report {
-    let (code, names, map) = (Code::survey(process), Names::new(process), process.map());
+pub(crate) fn find(process: &dyn Process, distance: u64, watchdog: &Watchdog) -> Result<Report, Stop> {
+    let (code, names, map) = (Code::survey(process, watchdog)?, Names::new(process), process.map());
     let place = |pc| map.span(process.address(pc)).ok_or(process.address(pc));
     let mut closest = BTreeMap::new();
     for (&writer, paths) in &code.0 {
+        watchdog.check()?;
         let mut written: Vec<u8> = paths.iter().flat_map(|path| path.writes.iter().copied()).collect();
         written.sort_unstable();
         written.dedup();
@@ -93,7 +95,7 @@ pub(crate) fn find(process: &dyn Process, distance: u64) -> Report {
         writer_address: process.address(writer),
         reader_address: process.address(reader),
     });
-    Report { hazards: hazards.collect() }
+    Ok(Report { hazards: hazards.collect() })
 }
 
 /// The paths of each instruction, by its pc.
@@ -101,18 +103,19 @@ struct Code(FxHashMap<u64, Box<[Path]>>);
 
 impl Code {
     /// Takes in the instructions of the source, the first to run, and all that those lead to.
-    fn survey(process: &dyn Process) -> Code {
+    fn survey(process: &dyn Process, watchdog: &Watchdog) -> Result<Code, Stop> {
         let listed = process.map().instructions().map(|(address, _)| process.pc(address));
         let mut waiting: Vec<u64> = listed.chain([process.state().pc]).collect();
         let mut code = FxHashMap::default();
         while let Some(pc) = waiting.pop() {
+            watchdog.check()?;
             code.entry(pc).or_insert_with(|| {
                 let paths = process.survey(pc);
                 waiting.extend(paths.iter().filter_map(|path| path.next));
                 paths.into()
             });
         }
-        Code(code)
+        Ok(Code(code))
     }
 
     /// Gives `found` each instruction that may read what `writer` put in `slot`, with its distance.

@@ -18,7 +18,8 @@ pub(super) struct Ledger<T> {
     accounts: Table<Account<T>>,
     /// The address that the latest step was charged to.
     payer: u64,
-    has_jumped: bool,
+    /// The role of the latest step, if it jumped.
+    jump: Option<Role>,
     was_in_library: bool,
     /// For each place that a call from a library returns to, who paid before the call.
     payers_on_return: Table<Option<u64>>,
@@ -37,7 +38,7 @@ impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
             map: Arc::clone(process.map()),
             accounts: Table::new(),
             payer: 0,
-            has_jumped: false,
+            jump: None,
             was_in_library: false,
             payers_on_return: Table::new(),
         }
@@ -55,7 +56,7 @@ impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
             account.counts += counts;
             self.payer = step.address;
         }
-        self.has_jumped = matches!(step.flow, Flow::Jump(_));
+        self.jump = matches!(step.flow, Flow::Jump(_)).then_some(step.role);
         self.was_in_library = is_library;
     }
 
@@ -73,11 +74,13 @@ impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
     }
 
     fn follow_in_library(&mut self, step: &Step) {
-        if self.has_jumped {
-            self.payer = self.payers_on_return.at(step.address).take().unwrap_or(self.payer);
-        } else if !self.was_in_library {
+        match self.jump {
+            Some(Role::Call { .. }) => {}
+            // It may be a return from the user's own function, which the library called.
+            Some(_) => self.payer = self.payers_on_return.at(step.address).take().unwrap_or(self.payer),
+            None if self.was_in_library => {}
             // Nobody called it: this is what including the library runs.
-            self.payer = step.address;
+            None => self.payer = step.address,
         }
         if let (Role::Call { returns_to }, Flow::Jump(_)) = (step.role, step.flow) {
             *self.payers_on_return.at(returns_to) = Some(self.payer);

@@ -26,6 +26,28 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  oddcore dump sort.tera")]
     Dump(super::convert::Dump),
 
+    /// Run, and print each instruction with what it changed
+    #[command(after_help = "Example:\n  oddcore trace --from 1000000 --count 20 sieve.ram")]
+    Trace(super::analyse::Trace),
+
+    /// Run, and print the steps that each line of source took
+    #[command(after_help = "Example:\n  oddcore profile --top 5 sieve.ram")]
+    Profile(super::analyse::Profile),
+
+    /// List read-after-write hazards, and run nothing
+    #[command(after_help = "Example:\n  oddcore hazards --distance 2 sum.ram")]
+    Hazards(super::analyse::Hazards),
+
+    /// Run, and show the cycles on a five-stage pipeline
+    #[command(
+        after_help = "Example:\n  oddcore pipeline --predictor 2bit --from 3 --count 8 --svg loop.svg sum.ram"
+    )]
+    Pipeline(super::analyse::Pipeline),
+
+    /// Run, and show the hits and misses of a data cache
+    #[command(after_help = "Example:\n  oddcore cache --sets 8 --ways 2 --line 4 columns.ram")]
+    Cache(super::analyse::Cache),
+
     /// Take an original tool's arguments and print in its format
     #[command(after_help = "Example:\n  oddcore compat R-ASCII trace hello.ram")]
     Compat(super::compat::Compat),
@@ -40,6 +62,11 @@ impl Command {
             Command::Asm(command) => command.run(context),
             Command::Disasm(command) => command.run(context),
             Command::Dump(command) => command.run(context),
+            Command::Trace(command) => command.run(context),
+            Command::Profile(command) => command.run(context),
+            Command::Hazards(command) => command.run(context),
+            Command::Pipeline(command) => command.run(context),
+            Command::Cache(command) => command.run(context),
             Command::Compat(command) => command.run(context),
         }
     }

@@ -1,5 +1,6 @@
 //! The command line: arguments and rendering, and no machine's logic.
 
+mod analyse;
 mod arguments;
 mod commands;
 mod compat;

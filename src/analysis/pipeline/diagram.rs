@@ -1,8 +1,9 @@
 //! The stage diagram as data: a row for each instruction, with the reasons for what it shows.
 
 use std::iter::repeat_n;
+use std::ops::RangeInclusive;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::{Pipeline, Timing, Verdict, Writer, sources};
 use crate::analysis::location::line_of;
@@ -21,28 +22,57 @@ pub(crate) struct Row {
     /// One for each cycle.
     pub(crate) stages: Vec<Stage>,
     pub(crate) forwards: Vec<Forward>,
-    /// A sentence on each stall, forward and flush.
+    /// What it does at each stall, forward and flush, to follow words such as "Step 3".
     pub(crate) notes: Vec<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+impl Row {
+    pub(crate) fn last_cycle(&self) -> u64 {
+        self.first_cycle + self.stages.len() as u64 - 1
+    }
+
+    /// The cycles that some consecutive rows cover.
+    pub(crate) fn cycles(rows: &[Row]) -> RangeInclusive<u64> {
+        rows.first().map_or(1, |row| row.first_cycle)..=rows.iter().map(Row::last_cycle).max().unwrap_or(0)
+    }
+
+    /// The notes as whole sentences.
+    pub(crate) fn sentences(&self) -> impl Iterator<Item = String> {
+        self.notes.iter().filter_map(|note| Some(format!("Step {} {note}.", self.step?)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stage {
-    #[serde(rename = "IF")]
     Fetch,
-    #[serde(rename = "ID")]
     Decode,
-    #[serde(rename = "EX")]
     Execute,
-    #[serde(rename = "MEM")]
     Memory,
-    #[serde(rename = "WB")]
     WriteBack,
     /// It waits for a register, or behind an instruction that does.
-    #[serde(rename = "stall")]
     Stall,
     /// It is thrown away.
-    #[serde(rename = "flush")]
     Flush,
+}
+
+impl Stage {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Stage::Fetch => "IF",
+            Stage::Decode => "ID",
+            Stage::Execute => "EX",
+            Stage::Memory => "MEM",
+            Stage::WriteBack => "WB",
+            Stage::Stall => "stall",
+            Stage::Flush => "flush",
+        }
+    }
+}
+
+impl Serialize for Stage {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
 }
 
 /// A value that goes from the end of an earlier step's stage straight into this step's EX.
@@ -106,12 +136,12 @@ impl Pipeline {
             let cause = if self.options.forwarding { "loads it in MEM" } else { "writes it back in WB" };
             row.notes.push(format!("stalls {cycles} for {name}, until step {from_step} {cause}"));
         }
-        let (from_stage, stage) = match timing.execute - writer.execute {
-            1 => (Stage::Execute, "EX"),
-            2 => (Stage::Memory, "MEM"),
+        let from_stage = match timing.execute - writer.execute {
+            1 => Stage::Execute,
+            2 => Stage::Memory,
             _ => return,
         };
-        row.notes.push(format!("gets {name} forwarded from the {stage} of step {from_step}"));
+        row.notes.push(format!("gets {name} forwarded from the {} of step {from_step}", from_stage.name()));
         row.forwards.push(Forward { register, from_step, from_stage, cycle: timing.execute });
     }
 }
