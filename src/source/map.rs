@@ -128,7 +128,7 @@ impl SourceMap {
     /// The origin of a word at `span` that was reached through `context`.
     pub(crate) fn origin_of(&self, span: Span, context: Context) -> Origin {
         let (own, depth) = self.own_place(span, context);
-        let places = std::iter::once(span).chain(self.chain(context).map(|link| link.site));
+        let places = self.trail_of(span, context);
         let described = places.zip(self.chain(context)).take(depth).map(|(place, link)| {
             let kind = if link.is_include { "included file" } else { "macro" };
             (place, format!("in the {kind} {}", super::text::quoted(&link.what)))
@@ -136,6 +136,16 @@ impl SourceMap {
         let mut inner: Vec<_> = described.collect();
         inner.reverse();
         Origin { span: own, inner }
+    }
+
+    /// The word that made the instruction at `address`, then each macro use and include around it.
+    pub(crate) fn trail(&self, address: u64) -> Vec<Span> {
+        self.entry(address).into_iter().flat_map(|entry| self.trail_of(entry.span, entry.context)).collect()
+    }
+
+    /// The same as [`trail`](Self::trail), for a word at `span` that was reached through `context`.
+    pub(crate) fn trail_of(&self, span: Span, context: Context) -> impl Iterator<Item = Span> {
+        std::iter::once(span).chain(self.chain(context).map(|link| link.site))
     }
 
     /// The address of each instruction, in rising order, with the user's own text for it.
