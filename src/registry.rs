@@ -1,12 +1,13 @@
 //! The one list of the built-in machines.
 
 use crate::Machines;
+use crate::machines::fliprot::FlipRot;
 use crate::machines::grta::Grta;
 use crate::machines::rascii::Rascii;
 
 impl Machines {
     /// R-ASCII, Tera, G.R.T.A., FlipRot and gtk-ml.
     pub fn builtin() -> Machines {
-        Machines::default().with::<Rascii>().with::<Grta>()
+        Machines::default().with::<Rascii>().with::<Grta>().with::<FlipRot>()
     }
 }
