@@ -10,7 +10,6 @@ use super::registers::Names;
 use super::step_with_text;
 use crate::engine::{Process, Step};
 use crate::isa::{Console, Flow, HostAccess, Radix, Register, Stop, Storage, low_bits};
-use crate::source::Span;
 
 pub(crate) struct Tracer {
     names: Names,
@@ -40,8 +39,6 @@ pub(crate) struct Record {
     /// The address that it jumped to.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) jump: Option<u64>,
-    #[serde(skip)]
-    pub(crate) span: Option<Span>,
 }
 
 /// A register, such as `a`, or a word of memory, such as `[0x2000]`, before and after the step.
@@ -101,7 +98,6 @@ impl Tracer {
                 line: line.map(|(_, line)| line),
                 text,
                 jump: matches!(step.flow, Flow::Jump(_)).then(|| process.address(step.flow.pc())),
-                span: map.span(step.address),
                 ..Record::default()
             };
             self.add_accesses(&mut record, step, &slots_before);

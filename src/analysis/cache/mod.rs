@@ -1,6 +1,8 @@
 //! A data cache that is write-back with write-allocate.
 
 mod sets;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::ops::AddAssign;

@@ -5,6 +5,8 @@
 
 mod diagram;
 mod predictor;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Reverse;
 use std::ops::{AddAssign, Range};

@@ -2,21 +2,29 @@
 
 use std::io::{self, Write};
 
+use terminal_size::{Width, terminal_size_of};
 use unicode_width::UnicodeWidthStr;
 
 use super::layout::{DIM, GREEN, PLAIN, RED, YELLOW, fit, pad, paint};
 use crate::analysis::pipeline::{Row, Stage};
 use crate::source::Style;
 
-/// A long diagram is cut into blocks of about this many cycles, so that it fits a terminal.
+/// A long diagram is cut into blocks of this many cycles, where no terminal says how many fit.
 const BLOCK_CYCLES: u64 = 20;
-pub(super) const INSTRUCTION_WIDTH: usize = 32;
+/// The longest that one instruction can take, so that each block has a row.
+const FEWEST_BLOCK_CYCLES: u64 = 9;
+const CELL_WIDTH: usize = 4;
+const INSTRUCTION_WIDTH: usize = 32;
 
 pub(super) fn write(mut rows: &[Row], out: &mut dyn Write, style: Style) -> io::Result<()> {
+    let block_cycles = terminal_size_of(io::stdout()).map_or(BLOCK_CYCLES, |(Width(columns), _)| {
+        let room = usize::from(columns).saturating_sub(labels(rows)[0].width() + 3);
+        FEWEST_BLOCK_CYCLES.max((room / CELL_WIDTH) as u64)
+    });
     while let Some(first) = rows.first() {
         // Flushed rows stay with their branch.
         let starts_next =
-            |row: &Row| row.step.is_some() && row.last_cycle() - first.first_cycle >= BLOCK_CYCLES;
+            |row: &Row| row.step.is_some() && row.last_cycle() - first.first_cycle >= block_cycles;
         let block;
         (block, rows) = rows.split_at(rows.iter().position(starts_next).unwrap_or(rows.len()));
         write_block(block, out, style)?;
@@ -55,7 +63,7 @@ fn write_block(rows: &[Row], out: &mut dyn Write, style: Style) -> io::Result<()
     writeln!(out, "\nCycles {} to {}", cycles.start(), cycles.end())?;
     writeln!(out, "{}", paint(format!("  {} {numbers}", labels[0]).trim_end(), DIM, style))?;
     for (row, label) in rows.iter().zip(&labels[1..]) {
-        let indent = "    ".repeat((row.first_cycle - cycles.start()) as usize);
+        let indent = " ".repeat(CELL_WIDTH * (row.first_cycle - cycles.start()) as usize);
         let cells: String = row.stages.iter().map(|&stage| cell(stage, row, style)).collect();
         writeln!(out, "  {label} {indent}{cells}")?;
     }

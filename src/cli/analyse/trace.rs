@@ -11,11 +11,13 @@ use crate::analysis::trace::{Record, Tracer};
 use crate::cli::{Context, Failure, terminal};
 use crate::engine::Process;
 use crate::isa::{Radix, Stop};
-use crate::source::{FileId, Style, text};
+use crate::source::{FileId, SourceMap, Style, text};
 use crate::units;
 
 const SOURCE_WIDTH: usize = 32;
 const LONGEST_INSTRUCTION: usize = 48;
+/// The columns start wide enough for this many instructions from the start of the program.
+const MEASURED_INSTRUCTIONS: usize = 4096;
 const STEPS_BETWEEN_PROGRESS: u64 = 1 << 14;
 
 #[derive(Args)]
@@ -89,9 +91,13 @@ struct Listing {
 
 impl Listing {
     fn new(process: &dyn Process, from: u64) -> Listing {
-        let source = if process.map().sources.files().is_empty() { 0 } else { SOURCE_WIDTH };
-        let widths = [from.to_string().len().max(6), 4, source, 7, 24];
-        Listing { widths, radix: process.info().radix, style: terminal::output_style() }
+        let widths = [from.to_string().len().max(6), 0, 0, 0, 0];
+        let mut listing = Listing { widths, radix: process.info().radix, style: terminal::output_style() };
+        let listed = process.map().instructions().take(MEASURED_INSTRUCTIONS);
+        for pc in listed.map(|(address, _)| process.pc(address)).chain([process.state().pc]) {
+            listing.columns(from, process.address(pc), &process.describe(pc), process.map());
+        }
+        listing
     }
 
     fn write_headings(&mut self, out: &mut impl Write) -> io::Result<()> {
@@ -106,23 +112,26 @@ impl Listing {
         process: &dyn Process,
         out: &mut impl Write,
     ) -> io::Result<()> {
-        let (place, source) = record.span.zip(record.line).map_or_else(Default::default, |(span, line)| {
-            let file = process.map().sources.file(span.file);
+        let [step, place, source, address, instruction] =
+            self.columns(record.step, record.address, &record.text, process.map());
+        let start = format!("{step}  {place}  {}  {address}  {instruction}", paint(&source, DIM, self.style));
+        match self.effects(record, output) {
+            effects if effects.is_empty() => writeln!(out, "{}", start.trim_end()),
+            effects => writeln!(out, "{start}  {}", paint(&effects.join(", "), GREEN, self.style)),
+        }
+    }
+
+    fn columns(&mut self, step: u64, address: u64, instruction: &str, map: &SourceMap) -> [String; 5] {
+        let (place, source) = map.span(address).map_or_else(Default::default, |span| {
+            let (file, line) = (map.sources.file(span.file), map.sources.line(span));
             let source = fit(file.line(line).unwrap_or_default().trim_start(), SOURCE_WIDTH);
             match span.file {
                 FileId::MAIN => (line.to_string(), source),
                 _ => (format!("{}:{line}", text::printable(file.name())), source),
             }
         });
-        let (address, instruction) =
-            (self.radix.address(record.address), fit(&record.text, LONGEST_INSTRUCTION));
-        let [step, place, source, address, instruction] =
-            self.align([&record.step.to_string(), &place, &source, &address, &instruction]);
-        let start = format!("{step}  {place}  {}  {address}  {instruction}", paint(&source, DIM, self.style));
-        match self.effects(record, output) {
-            effects if effects.is_empty() => writeln!(out, "{}", start.trim_end()),
-            effects => writeln!(out, "{start}  {}", paint(&effects.join(", "), GREEN, self.style)),
-        }
+        let (address, instruction) = (self.radix.address(address), fit(instruction, LONGEST_INSTRUCTION));
+        self.align([&step.to_string(), &place, &source, &address, &instruction])
     }
 
     fn effects(&self, record: &Record, output: &[u8]) -> Vec<String> {
