@@ -3,11 +3,12 @@
 use crate::Machines;
 use crate::machines::fliprot::FlipRot;
 use crate::machines::grta::Grta;
+use crate::machines::gtkml::Gtkml;
 use crate::machines::rascii::Rascii;
 
 impl Machines {
     /// R-ASCII, Tera, G.R.T.A., FlipRot and gtk-ml.
     pub fn builtin() -> Machines {
-        Machines::default().with::<Rascii>().with::<Grta>().with::<FlipRot>()
+        Machines::default().with::<Rascii>().with::<Grta>().with::<FlipRot>().with::<Gtkml>()
     }
 }

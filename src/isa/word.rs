@@ -155,6 +155,8 @@ impl<V: Value> Word<V> {
         float_lt = Binary::Compare(Domain::Float, Relation::LESS);
         /// `<=` on the bits of two doubles.
         float_le = Binary::Compare(Domain::Float, Relation::AT_MOST);
+        /// `>` on the bits of two doubles.
+        float_gt = Binary::Compare(Domain::Float, Relation::GREATER);
     }
 
     unary_methods! {

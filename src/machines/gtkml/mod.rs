@@ -1,1 +1,110 @@
-//! The gtkml machine.
+//! gtk-ml: a 64-bit register machine that calls C, and the Lisp for GTK that compiles to it.
+
+mod binary;
+mod execute;
+mod faults;
+mod foreign;
+mod host;
+mod import;
+mod instruction;
+mod listing;
+mod module;
+mod registers;
+mod table;
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::isa::{
+    Build, Code, Cpu, Flag, Flow, Image, Info, Layout, Machine, Memory, Register, Role, Segment, Trap,
+};
+use crate::source::Input;
+use execute::Decoded;
+use module::{CODE_START, DATA, Module, STACK};
+
+const ALLOW_FFI: &str = "allow-ffi";
+
+/// A loaded program.
+#[derive(Clone, Debug)]
+pub(crate) struct Gtkml {
+    module: Arc<Module>,
+}
+
+impl Gtkml {
+    fn new(module: Module) -> Gtkml {
+        Gtkml { module: Arc::new(module) }
+    }
+
+    /// The program before its first step.
+    fn into_image(self) -> Image<Gtkml> {
+        let module = Arc::clone(&self.module);
+        let segments = [Segment::new(STACK), Segment::new(DATA).starting_with(module.data_size).metered()];
+        // Touching the last word counts all of the data towards the memory limit from the start.
+        let last_word = module.data_size.min(8);
+        Image::new(self, CODE_START, segments)
+            .with_register(registers::SP, STACK.start)
+            .with_bytes(DATA.start + module.data_size - last_word, vec![0; last_word as usize])
+            .with_bytes(DATA.start, module.data.iter().flat_map(|word| word.to_le_bytes()))
+    }
+}
+
+impl Machine for Gtkml {
+    type Instruction = Decoded;
+
+    const INFO: &'static Info = &Info {
+        binary_extension: Some("gtkbc"),
+        flags: &[Flag::switch(
+            ALLOW_FFI,
+            "Let the program call C functions, which can do anything that you can",
+        )],
+        ..Info::new("gtkml", "gtk-ml", &["gtkml", "gtkasm"])
+    };
+    const LAYOUT: Layout = Layout::bytes(8).aligned();
+    const REGISTER_BITS: u32 = 64;
+    const PC_SHIFT: u32 = 3;
+
+    fn load(input: &Input, build: &mut Build<'_, Self>) -> Option<Image<Self>> {
+        let module = binary::read(input.bytes());
+        let module =
+            module.map_err(|why| build.report.error(None, format!("`{}` {why}", input.name))).ok()?;
+        Some(Gtkml::new(module).into_image())
+    }
+
+    fn registers() -> Vec<Register> {
+        let register = |number| match number {
+            registers::ZERO => Register::constant(registers::name(number), 0),
+            registers::PC => Register::counter(registers::name(number), 0, 64),
+            _ => Register::slot(registers::name(number), number),
+        };
+        (0..=u8::MAX).map(register).collect()
+    }
+
+    fn decode(&self, pc: u64, _: &mut Code<'_>) -> Result<Decoded, Trap> {
+        Decoded::at(pc, &self.module)
+    }
+
+    #[inline(always)]
+    fn execute<C: Cpu<Self>>(instruction: &Decoded, pc: u64, cpu: &mut C) -> Result<Flow, Trap> {
+        execute::execute(instruction, pc, cpu)
+    }
+
+    fn describe(&self, pc: u64, _: &Memory) -> String {
+        listing::describe(&self.module, pc)
+    }
+
+    fn role(instruction: &Decoded) -> Role {
+        instruction.role()
+    }
+
+    fn assemble(&self) -> Option<Vec<u8>> {
+        Some(binary::write(&self.module))
+    }
+
+    fn disassemble(&self, out: &mut dyn Write) -> io::Result<()> {
+        listing::disassemble(&self.module, out)
+    }
+
+    fn dump(&self, out: &mut dyn Write) -> io::Result<()> {
+        listing::dump(&self.module, out)
+    }
+}

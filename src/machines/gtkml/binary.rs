@@ -1,0 +1,129 @@
+//! The `.gtkbc` file: a header of 56 bytes, then code, stored data, imports and extra.
+//!
+//! ```text
+//! 0      8        12      16    24           32       40     48
+//! magic  version  CRC-32  code  stored data  imports  extra  all data     (sizes in bytes)
+//! ```
+
+use rustc_hash::FxHashSet;
+
+use super::host::HostFunction;
+use super::import::{CImport, Import, Signature, is_field, is_name};
+use super::module::{MAX_CODE_BYTES, MAX_DATA_BYTES, Module};
+use crate::source::text::quoted;
+
+pub(super) const MAGIC: &[u8; 8] = b"\x89GTKBC\r\n";
+const VERSION: u32 = 1;
+const HEADER_BYTES: usize = 56;
+/// The checksum covers everything from here on.
+const CHECKED_FROM: usize = 16;
+
+/// Why a file does not load. Each message follows the file's name.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub(super) enum BadFile {
+    #[error("is not a gtkbc file")]
+    Foreign,
+    #[error("is truncated: it has {found} bytes and needs {needed}")]
+    Truncated { found: usize, needed: u128 },
+    #[error("is of version {0}, and this oddcore reads version {VERSION}")]
+    Version(u32),
+    #[error("is corrupt: {0}")]
+    Corrupt(String),
+    #[error("imports {}, which is no host function of this oddcore", quoted(.0))]
+    UnknownHostFunction(String),
+}
+
+pub(super) fn write(module: &Module) -> Vec<u8> {
+    let line = |import: &Import| match import {
+        Import::Host(function) => format!("{}\n", function.name),
+        Import::C(CImport { name, library, signature, symbol }) => {
+            format!("{name}\t{library}\t{signature}\t{symbol}\n")
+        }
+    };
+    let imports: String = module.imports.iter().map(line).collect();
+    let sizes = [8 * module.code.len(), 8 * module.data.len(), imports.len(), module.extra.len()];
+    let sizes = sizes.map(|size| size as u64);
+    let words = [&sizes[..], &[module.data_size], &module.code, &module.data];
+
+    let mut file = [&MAGIC[..], &VERSION.to_le_bytes(), &[0; 4]].concat();
+    file.extend(words.into_iter().flatten().flat_map(|word| word.to_le_bytes()));
+    file.extend(imports.as_bytes());
+    file.extend(&module.extra);
+    let checksum = crc32fast::hash(&file[CHECKED_FROM..]);
+    file[CHECKED_FROM - 4..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
+    file
+}
+
+pub(super) fn read(file: &[u8]) -> Result<Module, BadFile> {
+    let truncated = |needed| BadFile::Truncated { found: file.len(), needed };
+    if file.iter().zip(MAGIC).any(|(found, expected)| found != expected) {
+        return Err(BadFile::Foreign);
+    }
+    let (header, body) = file.split_at_checked(HEADER_BYTES).ok_or(truncated(HEADER_BYTES as u128))?;
+    let header = words(header);
+    let (version, checksum, sizes, data_size) = (header[1] as u32, header[1] >> 32, &header[2..6], header[6]);
+    if version != VERSION {
+        return Err(BadFile::Version(version));
+    }
+    let needed = HEADER_BYTES as u128 + sizes.iter().map(|&size| u128::from(size)).sum::<u128>();
+    if needed > file.len() as u128 {
+        return Err(truncated(needed));
+    }
+
+    let require = |holds: bool, otherwise: &str| holds.then_some(()).ok_or_else(|| corrupt(otherwise));
+    require(needed == file.len() as u128, "there are bytes after its last section")?;
+    require(checksum as u32 == crc32fast::hash(&file[CHECKED_FROM..]), "its checksum is wrong")?;
+    require((sizes[0] | sizes[1] | data_size) % 8 == 0, "its code or data is not made of whole words")?;
+    require(sizes[0] <= MAX_CODE_BYTES, "its code is larger than the machine's")?;
+    require(data_size <= MAX_DATA_BYTES, "its data is larger than the machine's memory")?;
+    require(sizes[1] <= data_size, "it stores more data than it has")?;
+
+    let (code, rest) = body.split_at(sizes[0] as usize);
+    let (data, rest) = rest.split_at(sizes[1] as usize);
+    let (imports, extra) = rest.split_at(sizes[2] as usize);
+    let imports = read_imports(imports)?;
+    Ok(Module { code: words(code), data: words(data), data_size, imports, extra: extra.to_vec() })
+}
+
+fn read_imports(bytes: &[u8]) -> Result<Vec<Import>, BadFile> {
+    let text = std::str::from_utf8(bytes).map_err(|_| corrupt("its imports are not UTF-8"))?;
+    if !text.is_empty() && !text.ends_with('\n') {
+        return Err(corrupt("its last import has no end"));
+    }
+    let mut names = FxHashSet::default();
+    let import = |line| {
+        let malformed = || corrupt(format!("the import {} is malformed", quoted(line)));
+        let fields: Vec<_> = str::splitn(line, 5, '\t').collect();
+        if !is_name(fields[0]) || !fields.iter().all(|field| is_field(field)) {
+            return Err(malformed());
+        }
+        if !names.insert(fields[0]) {
+            return Err(corrupt(format!("it imports {} twice", quoted(fields[0]))));
+        }
+        match fields[..] {
+            [name] => {
+                HostFunction::named(name).map(Import::Host).ok_or(BadFile::UnknownHostFunction(name.into()))
+            }
+            [name, library, written, symbol] => {
+                let signature = Signature::parse(written).ok().filter(|read| read.to_string() == written);
+                let signature = signature.ok_or_else(malformed)?;
+                Ok(Import::C(CImport {
+                    name: name.into(),
+                    library: library.into(),
+                    signature,
+                    symbol: symbol.into(),
+                }))
+            }
+            _ => Err(malformed()),
+        }
+    };
+    text.split_terminator('\n').map(import).collect()
+}
+
+fn corrupt(why: impl Into<String>) -> BadFile {
+    BadFile::Corrupt(why.into())
+}
+
+fn words(bytes: &[u8]) -> Vec<u64> {
+    bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
+}
