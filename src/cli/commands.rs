@@ -48,6 +48,14 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  oddcore cache --sets 8 --ways 2 --line 4 columns.ram")]
     Cache(super::analyse::Cache),
 
+    /// Compile a graph of rooms to an R-ASCII game
+    #[command(after_help = "Example:\n  oddcore adventure lighthouse.txt -o lighthouse.ram")]
+    Adventure(super::adventure::Adventure),
+
+    /// Write a program that prints a file's bytes
+    #[command(after_help = "Example:\n  oddcore generate grta poem.txt -o poem.grta")]
+    Generate(super::generate::Generate),
+
     /// Take an original tool's arguments and print in its format
     #[command(after_help = "Example:\n  oddcore compat R-ASCII trace hello.ram")]
     Compat(super::compat::Compat),
@@ -67,6 +75,8 @@ impl Command {
             Command::Hazards(command) => command.run(context),
             Command::Pipeline(command) => command.run(context),
             Command::Cache(command) => command.run(context),
+            Command::Adventure(command) => command.run(),
+            Command::Generate(command) => command.run(),
             Command::Compat(command) => command.run(context),
         }
     }

@@ -1,11 +1,13 @@
 //! The command line: arguments and rendering, and no machine's logic.
 
+mod adventure;
 mod analyse;
 mod arguments;
 mod commands;
 mod compat;
 mod convert;
 mod failure;
+mod generate;
 mod run;
 mod terminal;
 

@@ -1,5 +1,8 @@
 //! Drop-in replacements for the original tools.
 
+mod grta;
+mod rascii;
+
 use std::ffi::{OsStr, OsString};
 
 use clap::Args;
@@ -11,7 +14,11 @@ use crate::source::text;
 /// A tool's `main`, given the arguments after its name.
 type Tool = fn(&Machines, &[OsString]) -> Result<u8, Failure>;
 
-const TOOLS: &[(&str, Tool)] = &[];
+const TOOLS: &[(&str, Tool)] = &[
+    ("R-ASCII", rascii::simulator),
+    ("adventure-compiler", rascii::adventure_compiler),
+    ("grta", grta::interpreter),
+];
 
 pub(super) fn tool(name: &OsStr) -> Option<Tool> {
     TOOLS.iter().find(|(own, _)| name.eq_ignore_ascii_case(own)).map(|&(_, tool)| tool)

@@ -35,6 +35,21 @@ const DP: u8 = 0;
 
 const LISTING: &str = "listing";
 
+const EXAMPLES: &[Example] = &[
+    Example::new("hello.grta", "A greeting", include_str!("../../../examples/grta/hello.grta")),
+    Example::new("cat.grta", "Copies its input", include_str!("../../../examples/grta/cat.grta")),
+    Example::new(
+        "count.grta",
+        "A loop that runs eight times",
+        include_str!("../../../examples/grta/count.grta"),
+    ),
+    Example::new(
+        "branch.grta",
+        "A branch on input; type y or n",
+        include_str!("../../../examples/grta/branch.grta"),
+    ),
+];
+
 /// A loaded `.grta` file.
 #[derive(Clone, Debug)]
 pub(crate) struct Grta {
@@ -48,6 +63,8 @@ impl Machine for Grta {
 
     const INFO: &'static Info = &Info {
         flags: &[Flag::switch(LISTING, "With `disasm`, print addresses and names in place of source")],
+        examples: EXAMPLES,
+        reference: include_str!("../../../docs/machines/grta.md"),
         ..Info::new("grta", "G.R.T.A.", &["grta"])
     };
     const LAYOUT: Layout = Layout::words(1);

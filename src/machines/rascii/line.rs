@@ -6,7 +6,7 @@ use crate::isa::Memory;
 
 /// What an instruction does, by its first character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Opcode {
+pub(super) enum Opcode {
     Add,
     Subtract,
     Multiply,
@@ -66,7 +66,7 @@ impl Opcode {
 /// A+1  |  c1 | c0 |
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Line(pub(super) [u8; 4]);
+pub(super) struct Line(pub(super) [u8; 4]);
 
 impl Line {
     pub(super) const BLANK: Line = Line([b' '; 4]);
@@ -82,12 +82,12 @@ impl Line {
     }
 
     /// The line that a fetch from `address` would see.
-    pub(crate) fn at(address: u16, memory: &Memory) -> Line {
+    pub(super) fn at(address: u16, memory: &Memory) -> Line {
         let word = |address: u16| memory.peek(address.into()).unwrap_or(0) as u16;
         Line::from_words([address, address.wrapping_add(1)].map(word))
     }
 
-    pub(crate) fn opcode(self) -> Option<Opcode> {
+    pub(super) fn opcode(self) -> Option<Opcode> {
         Some(match self.0[0] {
             b'+' => Opcode::Add,
             b'-' => Opcode::Subtract,
@@ -126,7 +126,7 @@ impl Line {
     }
 
     /// A branch's offset or a syscall's number, if it is well formed.
-    pub(crate) fn short_field(self) -> Option<u16> {
+    pub(super) fn short_field(self) -> Option<u16> {
         hex_field(&self.0[2..])
     }
 

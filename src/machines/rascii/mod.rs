@@ -1,5 +1,6 @@
 //! R-ASCII: a 16-bit RISC whose instructions are their own text.
 
+pub(crate) mod adventure;
 mod execute;
 mod instruction;
 mod line;
@@ -7,6 +8,7 @@ mod lints;
 mod listing;
 mod loader;
 mod number;
+mod original;
 #[cfg(test)]
 pub(crate) mod samples;
 mod section;
@@ -20,8 +22,10 @@ use crate::isa::{
     State, Trap,
 };
 use crate::source::Input;
+pub(crate) use instruction::UNKNOWN_OPCODE;
 use instruction::{Instruction, register_name};
 use line::Line;
+pub(crate) use original::OriginalTrace;
 use section::Section;
 
 /// How many words memory has.
@@ -30,6 +34,23 @@ const WORDS: u64 = 1 << 16;
 const SHOW_DATA: &str = "show-data";
 /// The setting that makes an unknown syscall print what the original simulator prints.
 pub(crate) const AS_ORIGINAL: &str = "as-original";
+
+const EXAMPLES: &[Example] = &[
+    Example::new("hello.ram", "A greeting", include_str!("../../../examples/rascii/hello.ram")),
+    Example::new("sieve.ram", "The primes below 200", include_str!("../../../examples/rascii/sieve.ram")),
+    Example::new("sort.ram", "A recursive quicksort", include_str!("../../../examples/rascii/sort.ram")),
+    Example::new(
+        "automaton.ram",
+        "A cellular automaton; type a rule such as 90",
+        include_str!("../../../examples/rascii/automaton.ram"),
+    ),
+    Example::new("quine.ram", "Prints its own source", include_str!("../../../examples/rascii/quine.ram")),
+    Example::new(
+        "lighthouse.ram",
+        "A small adventure; type the number of an exit",
+        include_str!("../../../examples/rascii/lighthouse.ram"),
+    ),
+];
 
 /// A loaded `.ram` file.
 #[derive(Clone, Debug)]
@@ -45,6 +66,8 @@ impl Machine for Rascii {
 
     const INFO: &'static Info = &Info {
         flags: &[Flag::switch(SHOW_DATA, "After the run, print each data section that has a size")],
+        examples: EXAMPLES,
+        reference: include_str!("../../../docs/machines/rascii.md"),
         ..Info::new("rascii", "R-ASCII", &["ram"])
     };
     const LAYOUT: Layout = Layout::words(2);
