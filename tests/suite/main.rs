@@ -1,5 +1,9 @@
 //! The tests that drive the built binary. They share one executable, which links once.
 
+mod adventure;
 mod analyses;
 mod cases;
+mod docs;
+mod grta;
+mod rascii;
 mod support;
