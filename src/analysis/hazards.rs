@@ -7,8 +7,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 
 use super::registers::Names;
-use crate::engine::{Path, Process};
-use crate::isa::{Stop, Watchdog};
+use crate::engine::{Constants, Path, Process};
+use crate::isa::{Role, Stop, Watchdog};
 use crate::source::{Diagnostic, Severity, Span, text};
 
 /// The distances that can be asked for.
@@ -64,9 +64,14 @@ impl Hazard {
 /// Finds the reads at most `distance` steps after a write, in a process that has not run yet.
 ///
 /// All the instructions of one use of a macro share a place, and a pair of places counts once.
+/// Pairs inside a library or a language's own runtime are left out, since the user cannot move them.
 pub(crate) fn find(process: &dyn Process, distance: u64, watchdog: &Watchdog) -> Result<Report, Stop> {
     let (code, names, map) = (Code::survey(process, watchdog)?, Names::new(process), process.map());
     let place = |pc| map.span(process.address(pc)).ok_or(process.address(pc));
+    let is_foreign = |pc| match place(pc) {
+        Ok(_) => map.is_library_code(process.address(pc)),
+        Err(_) => map.instructions().len() > 0,
+    };
     let mut closest = BTreeMap::new();
     for (&writer, paths) in &code.0 {
         watchdog.check()?;
@@ -75,6 +80,9 @@ pub(crate) fn find(process: &dyn Process, distance: u64, watchdog: &Watchdog) ->
         written.dedup();
         for (slot, name) in written.into_iter().filter_map(|slot| Some((slot, names.get(slot)?))) {
             code.readers(writer, slot, distance, |reader, distance| {
+                if is_foreign(writer) && is_foreign(reader) {
+                    return;
+                }
                 let pair = (distance, writer, reader);
                 let known = closest.entry((place(writer), place(reader), name)).or_insert(pair);
                 *known = pair.min(*known);
@@ -104,18 +112,41 @@ struct Code(FxHashMap<u64, Box<[Path]>>);
 impl Code {
     /// Takes in the instructions of the source, the first to run, and all that those lead to.
     fn survey(process: &dyn Process, watchdog: &Watchdog) -> Result<Code, Stop> {
-        let listed = process.map().instructions().map(|(address, _)| process.pc(address));
-        let mut waiting: Vec<u64> = listed.chain([process.state().pc]).collect();
+        let listed = || process.map().instructions().map(|(address, _)| process.pc(address));
+        let mut jumps = Code::jumps_through_constants(process, listed(), watchdog)?;
+        let mut waiting: Vec<u64> = listed().chain([process.state().pc]).collect();
         let mut code = FxHashMap::default();
         while let Some(pc) = waiting.pop() {
             watchdog.check()?;
             code.entry(pc).or_insert_with(|| {
-                let paths = process.survey(pc);
+                let mut paths = process.survey(pc, &Constants::new());
+                if paths.iter().any(|path| path.next.is_none()) {
+                    paths.extend(jumps.remove(&pc).unwrap_or_default());
+                }
                 waiting.extend(paths.iter().filter_map(|path| path.next));
                 paths.into()
             });
         }
         Ok(Code(code))
+    }
+
+    /// The paths of each branch with the constants that the instructions above it leave behind.
+    /// They give the target of a jump through a register that has just been set.
+    fn jumps_through_constants(
+        process: &dyn Process,
+        listed: impl Iterator<Item = u64>,
+        watchdog: &Watchdog,
+    ) -> Result<FxHashMap<u64, Vec<Path>>, Stop> {
+        let (mut jumps, mut paths) = (FxHashMap::default(), Vec::<Path>::new());
+        for pc in listed {
+            watchdog.check()?;
+            let arrival = paths.into_iter().find(|path| path.next == Some(pc));
+            paths = process.survey(pc, &arrival.unwrap_or_default().constants);
+            if process.role(pc) != Some(Role::Plain) {
+                jumps.insert(pc, paths.clone());
+            }
+        }
+        Ok(jumps)
     }
 
     /// Gives `found` each instruction that may read what `writer` put in `slot`, with its distance.

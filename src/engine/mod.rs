@@ -14,5 +14,5 @@ pub(crate) use process::{Checkpoint, Process, Stops, Watch, Watched};
 pub use process::{Engine, RunOptions};
 pub use program::{BuildError, Machines, Program};
 pub(crate) use step::Step;
-pub(crate) use survey::Path;
+pub(crate) use survey::{Constants, Path};
 pub(crate) use vm::spawn;

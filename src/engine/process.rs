@@ -8,7 +8,7 @@ use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashSet;
 
-use super::{Path, Step};
+use super::{Constants, Path, Step};
 use crate::isa::{
     Console, HostAccess, Info, Limits, MemorySnapshot, Register, Role, State, Stop, StreamPositions,
 };
@@ -160,8 +160,8 @@ pub(crate) trait Process {
     /// Changes a word of memory, as [`set_register`](Self::set_register) changes a register.
     fn set_word(&mut self, address: u64, value: u64) -> Result<(), String>;
 
-    /// The ways in which the instruction at `pc` may complete, whatever the registers hold.
-    fn survey(&self, pc: u64) -> Vec<Path>;
+    /// The ways in which the instruction at `pc` may complete, if only `constants` are known.
+    fn survey(&self, pc: u64, constants: &Constants) -> Vec<Path>;
 
     /// Makes output from here on new, because the run no longer repeats an earlier one.
     fn diverge(&mut self);

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::isa::{Binary, Code, Cpu, Flow, Host, Machine, Memory, Trap, Unary, Value, Word};
+use crate::isa::{Binary, Code, Cpu, Flow, Host, Machine, Memory, Trap, Unary, Value, Word, low_bits};
 
 /// Tests after this many in one instruction are only tried as false, which bounds the paths.
 const MOST_TESTS: usize = 10;
@@ -15,10 +15,15 @@ pub(crate) struct Path {
     pub(crate) writes: SmallVec<[u8; 8]>,
     /// The next pc, unless the program halts or jumps to a computed target.
     pub(crate) next: Option<u64>,
+    /// The constants that the registers hold afterwards.
+    pub(crate) constants: Constants,
 }
 
+/// The register slots whose values are known, with those values.
+pub(crate) type Constants = Vec<(u8, u64)>;
+
 /// The different paths of the instruction at `pc`, as memory is now. One that always faults has none.
-pub(super) fn paths<M: Machine>(machine: &M, memory: &Memory, pc: u64) -> Vec<Path> {
+pub(super) fn paths<M: Machine>(machine: &M, memory: &Memory, pc: u64, constants: &Constants) -> Vec<Path> {
     let mut paths = vec![];
     if machine.ends_at(pc) {
         return paths;
@@ -26,7 +31,8 @@ pub(super) fn paths<M: Machine>(machine: &M, memory: &Memory, pc: u64) -> Vec<Pa
     let Ok(instruction) = machine.decode(pc, &mut Code { memory, read: &mut vec![] }) else { return paths };
     let mut answers = vec![];
     loop {
-        let mut cpu = Surveyor { memory, path: Path::default(), answers, tests: 0, has_guessed: false };
+        let path = Path { constants: constants.clone(), ..Path::default() };
+        let mut cpu = Surveyor { memory, path, answers, tests: 0, has_guessed: false };
         if let Ok(flow) = M::execute(&instruction, pc, &mut cpu) {
             cpu.path.next = match flow {
                 Flow::Next(next) => Some(next),
@@ -88,11 +94,14 @@ impl<M: Machine> Cpu<M> for Surveyor<'_> {
 
     fn get(&mut self, slot: u8) -> Word<Known> {
         self.path.reads.push(slot);
-        UNKNOWN
+        Word(Known(self.path.constants.iter().find(|&&(own, _)| own == slot).map(|&(_, value)| value)))
     }
 
-    fn set(&mut self, slot: u8, _value: impl Into<Word<Known>>) {
+    fn set(&mut self, slot: u8, value: impl Into<Word<Known>>) {
+        let Word(Known(value)) = value.into();
         self.path.writes.push(slot);
+        self.path.constants.retain(|&(own, _)| own != slot);
+        self.path.constants.extend(value.map(|value| (slot, value & low_bits(M::REGISTER_BITS))));
     }
 
     fn load(&mut self, _address: impl Into<Word<Known>>) -> Result<Word<Known>, Trap> {
@@ -132,6 +141,7 @@ impl<M: Machine> Cpu<M> for Surveyor<'_> {
         _arguments: [Word<Known>; N],
         _call: impl FnOnce(&mut Host<'_, M>, [u64; N]) -> Result<u64, Trap>,
     ) -> Result<Word<Known>, Trap> {
+        self.path.constants.clear();
         Ok(UNKNOWN)
     }
 }

@@ -369,8 +369,8 @@ impl<M: Machine> Process for Vm<M> {
         self.environment.streams.diverge();
     }
 
-    fn survey(&self, pc: u64) -> Vec<survey::Path> {
-        survey::paths(&self.environment.machine, &self.state.memory, pc)
+    fn survey(&self, pc: u64, constants: &survey::Constants) -> Vec<survey::Path> {
+        survey::paths(&self.environment.machine, &self.state.memory, pc, constants)
     }
 
     fn address(&self, pc: u64) -> u64 {

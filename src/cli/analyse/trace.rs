@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::layout::{DIM, GREEN, fit, pad, paint};
 use super::{Common, Outlet, count_in, write_json};
-use crate::analysis::trace::{Record, Tracer};
+use crate::analysis::trace::{Access, Record, Tracer};
 use crate::cli::{Context, Failure, terminal};
 use crate::engine::Process;
 use crate::isa::{Radix, Stop};
@@ -18,6 +18,8 @@ const SOURCE_WIDTH: usize = 32;
 const LONGEST_INSTRUCTION: usize = 48;
 /// The columns start wide enough for this many instructions from the start of the program.
 const MEASURED_INSTRUCTIONS: usize = 4096;
+/// From here on a value is more likely an address or a pattern of bits than a number.
+const LEAST_PATTERN: u64 = 1 << 27;
 const STEPS_BETWEEN_PROGRESS: u64 = 1 << 14;
 
 #[derive(Args)]
@@ -136,8 +138,10 @@ impl Listing {
 
     fn effects(&self, record: &Record, output: &[u8]) -> Vec<String> {
         let address = |address| self.radix.address(address);
-        let writes =
-            record.writes.iter().map(|write| format!("{}: {} → {}", write.place, write.old, write.new));
+        let value =
+            |value: u64| if value < LEAST_PATTERN { value.to_string() } else { self.radix.format(value) };
+        let change = |write: &Access| format!("{}: {} → {}", write.place, value(write.old), value(write.new));
+        let writes = record.writes.iter().map(change);
         let filled = record.host_writes.iter().filter(|cells| !cells.is_empty());
         let filled =
             filled.map(|cells| format!("writes [{}] to [{}]", address(cells.start), address(cells.end - 1)));
