@@ -1,5 +1,6 @@
 //! Drop-in replacements for the original tools.
 
+mod fliprot;
 mod grta;
 mod rascii;
 
@@ -18,6 +19,7 @@ const TOOLS: &[(&str, Tool)] = &[
     ("R-ASCII", rascii::simulator),
     ("adventure-compiler", rascii::adventure_compiler),
     ("grta", grta::interpreter),
+    ("FlipRot", fliprot::main),
 ];
 
 pub(super) fn tool(name: &OsStr) -> Option<Tool> {

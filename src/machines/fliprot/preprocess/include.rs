@@ -16,6 +16,8 @@ use crate::source::{Context, FileId, Input, ReadError, SourceFile, text};
 /// The files that a build has read.
 pub(super) struct Files {
     library_folder: Option<PathBuf>,
+    /// A `--lib` that names no folder, until the first include has warned of it.
+    missing_library: Option<PathBuf>,
     /// For each file, the folder that it is in.
     folders: Vec<Option<PathBuf>>,
     /// The tokens of each file, by its real path or its name in the built-in library.
@@ -34,8 +36,14 @@ enum Place {
 
 impl Files {
     pub(super) fn new(settings: &Settings) -> Files {
-        let library_folder = settings.flag("lib").map(PathBuf::from).or_else(library::default_folder);
-        Files { library_folder, folders: vec![], tokens: HashMap::new(), searches: FxHashMap::default() }
+        let given = settings.flag("lib").map(PathBuf::from);
+        Files {
+            missing_library: given.clone().filter(|folder| !folder.is_dir()),
+            library_folder: given.or_else(library::default_folder),
+            folders: vec![],
+            tokens: HashMap::new(),
+            searches: FxHashMap::default(),
+        }
     }
 
     /// Where `path` is looked for when the file `from` includes it, in order.
@@ -102,6 +110,11 @@ impl Preprocessor<'_, '_> {
             self.report(Mistake::OpenQuote, token);
             return Ok(None);
         };
+        if let Some(folder) = self.files.missing_library.take() {
+            let message =
+                format!("`--lib` names {}, which is no folder", text::quoted(&folder.to_string_lossy()));
+            self.build.report.warning(token.span, message);
+        }
         let mut tried = vec![];
         for place in self.files.places(path, token.span.file) {
             match self.open(&place, path)? {

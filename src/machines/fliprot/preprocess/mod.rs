@@ -8,6 +8,8 @@ mod include;
 mod labels;
 mod lexer;
 mod mistakes;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::ops::Range;

@@ -1,9 +1,12 @@
 //! The standard library, which is written in FlipRot and built into the binary.
 
+#[cfg(test)]
+mod tests;
+
 use std::path::PathBuf;
 
 macro_rules! files {
-    ($($name:literal),*) => { [$(($name, include_str!(concat!("lib/", $name, ".frs")))),*] };
+    ($($name:literal),*) => { [$(($name, include_str!(concat!($name, ".frs")))),*] };
 }
 
 const FILES: [(&str, &str); 11] =
