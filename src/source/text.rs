@@ -44,6 +44,16 @@ pub(crate) fn quoted(word: &str) -> String {
     }
 }
 
+/// The candidate that `word` is most likely a slip for, if any is close to it.
+pub(crate) fn closest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST: usize = 60;
+    let most = (word.len() / 3).max(1);
+    let near =
+        candidates.into_iter().filter(|c| word.len() <= LONGEST && c.len().abs_diff(word.len()) <= most);
+    let (distance, best) = near.map(|candidate| (strsim::osa_distance(word, candidate), candidate)).min()?;
+    (distance <= most).then_some(best)
+}
+
 fn visible(c: char) -> char {
     const CONTROL_PICTURES: u32 = 0x2400;
     match c {
@@ -72,6 +82,12 @@ mod tests {
     #[test]
     fn control_characters_become_visible() {
         assert_eq!(printable("a\x1b[2J\u{9b}\n\t"), "a␛[2J\u{fffd}␊\t");
+    }
+
+    #[test]
+    fn only_a_close_word_is_suggested() {
+        assert_eq!(closest("tpo", ["tip", "top", "stop"]), Some("top"));
+        assert_eq!(closest("jump", ["halt", "pump_it"]), None);
     }
 
     #[test]

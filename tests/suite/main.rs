@@ -5,5 +5,6 @@ mod analyses;
 mod cases;
 mod docs;
 mod grta;
+mod gtkml;
 mod rascii;
 mod support;

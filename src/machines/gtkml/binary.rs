@@ -49,9 +49,13 @@ pub(super) fn write(module: &Module) -> Vec<u8> {
     file.extend(words.into_iter().flatten().flat_map(|word| word.to_le_bytes()));
     file.extend(imports.as_bytes());
     file.extend(&module.extra);
+    seal(&mut file);
+    file
+}
+
+fn seal(file: &mut [u8]) {
     let checksum = crc32fast::hash(&file[CHECKED_FROM..]);
     file[CHECKED_FROM - 4..CHECKED_FROM].copy_from_slice(&checksum.to_le_bytes());
-    file
 }
 
 pub(super) fn read(file: &[u8]) -> Result<Module, BadFile> {
@@ -126,4 +130,74 @@ fn corrupt(why: impl Into<String>) -> BadFile {
 
 fn words(bytes: &[u8]) -> Vec<u64> {
     bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn sample() -> Vec<u8> {
+        let imports = vec![Import::Host(HostFunction::named("exit").unwrap())];
+        write(&Module { code: vec![0x110], data: vec![7], data_size: 16, imports, extra: b"more".to_vec() })
+    }
+
+    /// The sample with one word of its header changed, and the checksum mended.
+    fn with_size(offset: usize, size: u64) -> Result<Module, BadFile> {
+        let mut file = sample();
+        file[offset..offset + 8].copy_from_slice(&size.to_le_bytes());
+        seal(&mut file);
+        read(&file)
+    }
+
+    #[test]
+    fn every_cut_and_every_changed_bit_is_noticed() {
+        let file = sample();
+        for length in 0..file.len() {
+            assert!(matches!(read(&file[..length]), Err(BadFile::Truncated { .. })), "{length}");
+        }
+        for bit in 0..8 * file.len() {
+            let mut changed = file.clone();
+            changed[bit / 8] ^= 1 << (bit % 8);
+            assert!(read(&changed).is_err(), "{bit}");
+        }
+    }
+
+    #[test]
+    fn no_size_is_trusted() {
+        for offset in [16, 24, 32, 40] {
+            assert!(matches!(with_size(offset, u64::MAX - 7), Err(BadFile::Truncated { .. })));
+            assert!(matches!(with_size(offset, 0), Err(BadFile::Corrupt(_))));
+        }
+        assert!(with_size(48, MAX_DATA_BYTES).is_ok());
+        for data_size in [0, 12, MAX_DATA_BYTES + 8] {
+            assert!(matches!(with_size(48, data_size), Err(BadFile::Corrupt(_))));
+        }
+    }
+
+    #[test]
+    fn code_may_fill_its_space_and_no_more() {
+        let file = |bytes| write(&Module { code: vec![0; bytes as usize / 8], ..Module::default() });
+        assert!(read(&file(MAX_CODE_BYTES)).is_ok());
+        assert!(matches!(read(&file(MAX_CODE_BYTES + 8)), Err(BadFile::Corrupt(_))));
+    }
+
+    #[test]
+    fn imports_keep_the_rules_of_the_directive() {
+        assert_eq!(read_imports(b"leave\n"), Err(BadFile::UnknownHostFunction("leave".into())));
+        let malformed = [
+            "exit",
+            "exit\nexit\n",
+            "\n",
+            "r1\tc\tvoid()\tf\n",
+            "f\tc\tvoid( )\tf\n",
+            "f\tc\tptr()\tf\n",
+            "f\t\tvoid()\tf\n",
+            "f\tc\tvoid()\n",
+            "f\tc\tvoid()\tf\tg\n",
+            "f\tc\x1b\tvoid()\tf\n",
+        ];
+        for text in malformed {
+            assert!(matches!(read_imports(text.as_bytes()), Err(BadFile::Corrupt(_))), "{text:?}");
+        }
+    }
 }

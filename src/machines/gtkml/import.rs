@@ -46,7 +46,7 @@ pub(crate) fn is_field(text: &str) -> bool {
 }
 
 /// The type of a C function's argument or result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum CType {
     I32,
     U32,
@@ -83,7 +83,7 @@ impl CType {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Signature {
     /// `None` for `void`, and never a pointer.
     pub(crate) result: Option<CType>,

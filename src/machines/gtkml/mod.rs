@@ -1,5 +1,6 @@
 //! gtk-ml: a 64-bit register machine that calls C, and the Lisp for GTK that compiles to it.
 
+mod assembler;
 mod binary;
 mod execute;
 mod faults;
@@ -10,16 +11,20 @@ mod instruction;
 mod listing;
 mod module;
 mod registers;
+#[cfg(test)]
+pub(crate) mod samples;
 mod table;
 
 use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::isa::{
-    Build, Code, Cpu, Flag, Flow, Image, Info, Layout, Machine, Memory, Register, Role, Segment, Trap,
+    Build, Code, Cpu, Example, Flag, Flow, Host, Image, Info, Layout, Machine, Memory, Register, Role,
+    Segment, Trap,
 };
 use crate::source::Input;
 use execute::Decoded;
+use foreign::CFunction;
 use module::{CODE_START, DATA, Module, STACK};
 
 const ALLOW_FFI: &str = "allow-ffi";
@@ -28,11 +33,13 @@ const ALLOW_FFI: &str = "allow-ffi";
 #[derive(Clone, Debug)]
 pub(crate) struct Gtkml {
     module: Arc<Module>,
+    /// For each import, from the start of a run on.
+    c_functions: Arc<[Option<CFunction>]>,
 }
 
 impl Gtkml {
     fn new(module: Module) -> Gtkml {
-        Gtkml { module: Arc::new(module) }
+        Gtkml { module: Arc::new(module), c_functions: Arc::default() }
     }
 
     /// The program before its first step.
@@ -41,11 +48,24 @@ impl Gtkml {
         let segments = [Segment::new(STACK), Segment::new(DATA).starting_with(module.data_size).metered()];
         // Touching the last word counts all of the data towards the memory limit from the start.
         let last_word = module.data_size.min(8);
-        Image::new(self, CODE_START, segments)
+        let mut image = Image::new(self, CODE_START, segments)
             .with_register(registers::SP, STACK.start)
-            .with_bytes(DATA.start + module.data_size - last_word, vec![0; last_word as usize])
-            .with_bytes(DATA.start, module.data.iter().flat_map(|word| word.to_le_bytes()))
+            .with_bytes(DATA.start + module.data_size - last_word, vec![0; last_word as usize]);
+        // Pages of zeros are left out, so that they cost nothing until the program uses them.
+        const PAGE_WORDS: usize = 512;
+        for (address, page) in DATA.step_by(8 * PAGE_WORDS).zip(module.data.chunks(PAGE_WORDS)) {
+            if page != [0; PAGE_WORDS] {
+                image = image.with_bytes(address, page.iter().flat_map(|word| word.to_le_bytes()));
+            }
+        }
+        image
     }
+}
+
+macro_rules! example {
+    ($file:literal, $summary:literal) => {
+        Example::new($file, $summary, include_str!(concat!("../../../examples/gtkml/", $file)))
+    };
 }
 
 impl Machine for Gtkml {
@@ -57,6 +77,13 @@ impl Machine for Gtkml {
             ALLOW_FFI,
             "Let the program call C functions, which can do anything that you can",
         )],
+        examples: &[
+            example!("hello.gtkasm", "A greeting in assembly"),
+            example!("factorial.gtkasm", "Recursion through the link register and the stack"),
+            example!("newton.gtkasm", "A square root in floating point"),
+            example!("hypot.gtkasm", "Calls of real C functions, which need --allow-ffi"),
+        ],
+        reference: include_str!("../../../docs/machines/gtkml.md"),
         ..Info::new("gtkml", "gtk-ml", &["gtkml", "gtkasm"])
     };
     const LAYOUT: Layout = Layout::bytes(8).aligned();
@@ -64,9 +91,14 @@ impl Machine for Gtkml {
     const PC_SHIFT: u32 = 3;
 
     fn load(input: &Input, build: &mut Build<'_, Self>) -> Option<Image<Self>> {
-        let module = binary::read(input.bytes());
-        let module =
-            module.map_err(|why| build.report.error(None, format!("`{}` {why}", input.name))).ok()?;
+        let module = if input.is_binary() || input.bytes().starts_with(binary::MAGIC) {
+            let read = binary::read(input.bytes());
+            read.map_err(|why| build.report.error(None, format!("`{}` {why}", input.name))).ok()?
+        } else {
+            let file = build.source(input);
+            let module = assembler::assemble(&file, &mut build.report, &mut build.map);
+            (!build.report.has_errors()).then_some(module)?
+        };
         Some(Gtkml::new(module).into_image())
     }
 
@@ -94,6 +126,10 @@ impl Machine for Gtkml {
 
     fn role(instruction: &Decoded) -> Role {
         instruction.role()
+    }
+
+    fn start(host: &mut Host<'_, Self>) -> Result<(), String> {
+        foreign::link(host)
     }
 
     fn assemble(&self) -> Option<Vec<u8>> {
