@@ -15,6 +15,7 @@ use crate::source::SourceMap;
 /// library's routine has many users, so its steps go to the instruction that last jumped there.
 pub(super) struct Ledger<T> {
     map: Arc<SourceMap>,
+    has_library: bool,
     accounts: Table<Account<T>>,
     /// The address that the latest step was charged to.
     payer: u64,
@@ -36,6 +37,7 @@ impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
     pub(super) fn new(process: &dyn Process) -> Ledger<T> {
         Ledger {
             map: Arc::clone(process.map()),
+            has_library: process.map().sources.files().iter().any(|file| file.is_library()),
             accounts: Table::new(),
             payer: 0,
             jump: None,
@@ -44,20 +46,11 @@ impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
         }
     }
 
-    /// Adds `counts` for `step`. It must see every step, to know who called a library.
-    #[inline]
-    pub(super) fn charge(&mut self, step: &Step, counts: T) {
-        let account = self.accounts.at(step.address);
-        let is_library = *account.is_library.get_or_insert_with(|| self.map.is_library_code(step.address));
-        if is_library {
-            self.follow_in_library(step);
-            self.accounts.at(self.payer).counts += counts;
-        } else {
-            account.counts += counts;
-            self.payer = step.address;
-        }
-        self.jump = matches!(step.flow, Flow::Jump(_)).then_some(step.role);
-        self.was_in_library = is_library;
+    /// The counts that `step` adds to. It must see every step, to know who called a library.
+    #[inline(always)]
+    pub(super) fn account(&mut self, step: &Step) -> &mut T {
+        let payer = if self.has_library { self.payer_of(step) } else { step.address };
+        &mut self.accounts.at(payer).counts
     }
 
     /// The lines with any counts, in the order of the source, and then the addresses without a line.
@@ -73,6 +66,20 @@ impl<T: Copy + Default + PartialEq + AddAssign> Ledger<T> {
         lines.into_values().map(located).collect()
     }
 
+    #[inline(always)]
+    fn payer_of(&mut self, step: &Step) -> u64 {
+        let known = &mut self.accounts.at(step.address).is_library;
+        let is_library = *known.get_or_insert_with(|| self.map.is_library_code(step.address));
+        match is_library {
+            true => self.follow_in_library(step),
+            false => self.payer = step.address,
+        }
+        self.jump = matches!(step.flow, Flow::Jump(_)).then_some(step.role);
+        self.was_in_library = is_library;
+        self.payer
+    }
+
+    #[inline]
     fn follow_in_library(&mut self, step: &Step) {
         match self.jump {
             Some(Role::Call { .. }) => {}

@@ -97,7 +97,7 @@ impl Analysis for Profile {
 
     fn run(&mut self, process: &mut dyn Process, until: u64, console: &mut dyn Console) -> Stop {
         follow(process, until, console, |step| {
-            self.ledger.charge(step, Work { steps: 1 });
+            self.ledger.account(step).steps += 1;
             self.mix[Kind::of(step) as usize] += 1;
         })
     }

@@ -23,7 +23,7 @@ impl<T: Default> Table<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn at(&mut self, key: u64) -> &mut T {
         let page = key / PAGE;
         let start = match self.recent[page as usize % RECENT_PAGES] {

@@ -1,5 +1,6 @@
 //! A data cache that is write-back with write-allocate.
 
+mod lines;
 mod sets;
 #[cfg(test)]
 mod tests;
@@ -10,15 +11,13 @@ use std::ops::AddAssign;
 use serde::{Deserialize, Serialize};
 
 use super::ledger::Ledger;
-use super::table::Table;
 use super::{Analysis, Located, follow};
 use crate::engine::{Process, Step};
 use crate::isa::{Console, Stop};
-use sets::Sets;
+use lines::Lines;
 
 /// The most lines that a cache may have, and the most cells in a line.
 const LARGEST: u64 = 1 << 20;
-const DEFAULT_LINE_WORDS: u64 = 4;
 
 /// Which line of a full set makes room.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -99,7 +98,6 @@ pub(crate) struct Traffic {
 }
 
 impl AddAssign for Traffic {
-    #[inline]
     fn add_assign(&mut self, other: Traffic) {
         self.accesses += other.accesses;
         self.hits += other.hits;
@@ -130,29 +128,13 @@ pub(crate) struct Resident {
     pub(crate) dirty: bool,
 }
 
-/// Where a line of memory was last, in the cache and in its fully associative twin.
-#[derive(Default)]
-struct Homes {
-    real: u32,
-    twin: u32,
-    was_used: bool,
-}
-
 pub(crate) struct Cache {
     options: Options,
-    line_cells: u64,
-    word_cells: u64,
-    real: Sets,
-    /// Tells capacity misses from conflicts.
-    twin: Sets,
-    homes: Table<Homes>,
-    /// The misses and the hits of each set.
-    outcomes: Vec<[u64; 2]>,
+    lines: Lines,
     ledger: Ledger<Traffic>,
 }
 
 /// The address of each load and store of a step, in order, and whether it is a store.
-#[inline]
 pub(crate) fn accesses(step: &Step) -> impl Iterator<Item = (u64, bool)> {
     let loads = step.loads.iter().map(|&(address, _)| (address, false));
     loads.chain(step.stores.iter().map(|store| (store.place, true)))
@@ -162,73 +144,20 @@ impl Cache {
     /// An empty cache, or the complaint of [`Options::check`].
     pub(crate) fn new(process: &dyn Process, options: Options) -> Result<Cache, String> {
         options.check()?;
-        let (sets, ways) = (options.sets as u32, options.ways as u32);
-        let word_cells = process.state().memory.layout.word_cells;
-        Ok(Cache {
-            options,
-            line_cells: options.line.unwrap_or(DEFAULT_LINE_WORDS * word_cells),
-            word_cells,
-            real: Sets::new(sets, ways, options.policy),
-            twin: Sets::new(1, sets * ways, options.policy),
-            homes: Table::new(),
-            outcomes: vec![[0; 2]; sets as usize],
-            ledger: Ledger::new(process),
-        })
+        let lines = Lines::new(options, process.state().memory.layout.word_cells);
+        Ok(Cache { options, lines, ledger: Ledger::new(process) })
     }
 
     /// Takes in one step.
-    #[inline]
-    pub(crate) fn see(&mut self, step: &Step) {
-        let mut traffic = Traffic::default();
-        accesses(step).for_each(|(address, is_store)| self.access(address, is_store, &mut traffic));
-        self.ledger.charge(step, traffic);
-    }
-
-    /// A word that spans several lines is one access, whose miss is that of the first line to miss.
     #[inline(always)]
-    fn access(&mut self, address: u64, is_store: bool, traffic: &mut Traffic) {
-        let mut has_missed = false;
-        for line in self.line_of(address)..self.line_of(address + (self.word_cells - 1)) + 1 {
-            let homes = self.homes.at(line);
-            let was_used = std::mem::replace(&mut homes.was_used, true);
-            let real = self.real.access(line, &mut homes.real, is_store);
-            let twin = self.twin.access(line, &mut homes.twin, false);
-            self.outcomes[real.set][usize::from(real.is_hit)] += 1;
-            if !real.is_hit {
-                traffic.writebacks += u64::from(real.wrote_back);
-                match (has_missed, was_used, twin.is_hit) {
-                    (true, ..) => {}
-                    (_, false, _) => traffic.compulsory += 1,
-                    (_, _, false) => traffic.capacity += 1,
-                    (_, _, true) => traffic.conflict += 1,
-                }
-                has_missed = true;
-            }
+    pub(crate) fn see(&mut self, step: &Step) {
+        let traffic = self.ledger.account(step);
+        for &(address, _) in &step.loads {
+            self.lines.access(address, false, traffic);
         }
-        traffic.accesses += 1;
-        traffic.hits += u64::from(!has_missed);
-        traffic.misses += u64::from(has_missed);
-        traffic.stores += u64::from(is_store);
-        traffic.store_misses += u64::from(is_store && has_missed);
-    }
-
-    #[inline]
-    fn line_of(&self, address: u64) -> u64 {
-        // A division would cost as much as the rest of a hit.
-        match self.line_cells.is_power_of_two() {
-            true => address >> self.line_cells.trailing_zeros(),
-            false => address / self.line_cells,
+        for store in &step.stores {
+            self.lines.access(store.place, true, traffic);
         }
-    }
-
-    fn contents(&self) -> Vec<Set> {
-        let sets = self.real.iter().zip(&self.outcomes).enumerate().map(|(set, (ways, &[misses, hits]))| {
-            let residents = ways.iter().filter_map(|way| {
-                Some(Resident { address: way.line? * self.line_cells, dirty: way.is_dirty })
-            });
-            Set { set, hits, misses, ways: residents.collect() }
-        });
-        sets.filter(|set| !set.ways.is_empty()).collect()
     }
 }
 
@@ -249,10 +178,10 @@ impl Analysis for Cache {
             hit_rate: (total.accesses > 0).then(|| total.hits as f64 / total.accesses as f64),
             sets: self.options.sets,
             ways: self.options.ways,
-            line: self.line_cells,
+            line: self.lines.line_cells,
             policy: self.options.policy,
             lines,
-            contents: self.contents(),
+            contents: self.lines.contents(),
         }
     }
 }

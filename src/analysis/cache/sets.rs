@@ -39,7 +39,7 @@ impl Sets {
     }
 
     /// Brings `line` in. `home` is the way where it was last, which spares a search of its set.
-    #[inline]
+    #[inline(always)]
     pub(super) fn access(&mut self, line: u64, home: &mut u32, is_store: bool) -> Lookup {
         let way = &mut self.ways[*home as usize];
         if way.line != Some(line) {

@@ -4,7 +4,6 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::*;
-use crate::engine::RunOptions;
 use crate::testing;
 
 /// Each set is a list of lines, each with whether it is dirty. The next to leave is first.
@@ -69,7 +68,6 @@ fn naive_traffic(options: Options, word_cells: u64, accesses: &[(u64, bool)]) ->
 
 #[test]
 fn it_counts_as_the_naive_model_does() {
-    let process = testing::build("halt.ram", "H").start(&RunOptions::default()).unwrap();
     let policy = prop_oneof![Just(Policy::Lru), Just(Policy::Fifo)];
     let options = (1..7u64, 1..6u64, 1..10u64, policy).prop_map(|(sets, ways, line, policy)| Options {
         sets,
@@ -80,7 +78,7 @@ fn it_counts_as_the_naive_model_does() {
     let address = prop_oneof![3 => 0..40u64, 3 => 0..300u64, 1 => (1u64 << 48) - 60..1 << 48];
     let cases = (options, prop_oneof![Just(1), Just(8)], vec((address, any::<bool>()), 0..300));
     testing::check(400, cases, |(options, word_cells, accesses)| {
-        let mut cache = Cache { word_cells, ..Cache::new(&*process, options).unwrap() };
+        let mut cache = Lines::new(options, word_cells);
         let mut traffic = Traffic::default();
         accesses.iter().for_each(|&(address, is_store)| cache.access(address, is_store, &mut traffic));
         prop_assert_eq!(traffic, naive_traffic(options, word_cells, &accesses));

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Serialize, Serializer};
 
-use super::{Pipeline, Timing, Verdict, Writer, sources};
+use super::{Pipeline, Timing, Verdict, Writer, for_sources};
 use crate::analysis::location::line_of;
 use crate::engine::Process;
 use crate::source::text;
@@ -91,10 +91,10 @@ impl Pipeline {
     pub(super) fn issue_and_draw(&mut self, process: &dyn Process, text: String) {
         let step = process.last_step();
         let mut inputs: Vec<(String, Writer)> = vec![];
-        for slot in sources(step) {
+        for_sources(step, |slot| {
             let name = self.names.get(slot).filter(|name| inputs.iter().all(|(known, _)| known != name));
             inputs.extend(name.map(|name| (name.to_owned(), self.writers[usize::from(slot)])));
-        }
+        });
         let (timing, verdict) = self.issue(step);
 
         let mut row = Row {

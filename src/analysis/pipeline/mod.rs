@@ -137,10 +137,10 @@ impl Pipeline {
     }
 
     /// Sends a step through the pipeline.
-    #[inline]
+    #[inline(always)]
     fn issue(&mut self, step: &Step) -> (Timing, Option<Verdict>) {
-        let ready = sources(step).map(|slot| self.writers[usize::from(slot)].ready);
-        let timing = Timing { execute: ready.fold(self.next.execute, u64::max), ..self.next };
+        let mut timing = self.next;
+        for_sources(step, |slot| timing.execute = timing.execute.max(self.writers[usize::from(slot)].ready));
         let stalls = timing.execute - self.next.execute;
 
         let delay = match self.options.forwarding {
@@ -149,18 +149,26 @@ impl Pipeline {
             false => 3,
         };
         let writer = Writer { step: step.number, execute: timing.execute, ready: timing.execute + delay };
-        destinations(step)
-            .filter(|&slot| self.names.get(slot).is_some())
-            .for_each(|slot| self.writers[usize::from(slot)] = writer);
+        for_destinations(step, |slot| {
+            if self.names.get(slot).is_some() {
+                self.writers[usize::from(slot)] = writer;
+            }
+        });
+
+        let cost = self.ledger.account(step);
+        cost.steps += 1;
+        cost.cycles += 1 + stalls;
+        cost.stalls += stalls;
+        self.next = timing.behind();
 
         let verdict = self.branches.resolve(step);
-        let is_wrong = verdict.is_some_and(Verdict::is_wrong);
-        self.next = if is_wrong { Timing::starting_in(timing.execute + 1) } else { timing.behind() };
-
-        let (branches, mispredicted) = (verdict.is_some().into(), u64::from(is_wrong));
-        let flushed = FLUSHED * mispredicted;
-        let cost = Cost { steps: 1, cycles: 1 + stalls + flushed, stalls, flushed, branches, mispredicted };
-        self.ledger.charge(step, cost);
+        if let Some(verdict) = verdict {
+            cost.branches += 1;
+            if verdict.is_wrong() {
+                *cost += Cost { cycles: FLUSHED, flushed: FLUSHED, mispredicted: 1, ..Cost::default() };
+                self.next = Timing::starting_in(timing.execute + 1);
+            }
+        }
         (timing, verdict)
     }
 
@@ -206,22 +214,24 @@ impl Analysis for Pipeline {
     }
 }
 
-#[inline]
-fn sources(step: &Step) -> impl Iterator<Item = u8> {
-    let by_host = step.host.iter().filter_map(|access| match *access {
-        HostAccess::ReadSlot(slot) => Some(slot),
-        _ => None,
-    });
-    step.reads.iter().map(|&(slot, _)| slot).chain(by_host)
+#[inline(always)]
+fn for_sources(step: &Step, mut visit: impl FnMut(u8)) {
+    step.reads.iter().for_each(|&(slot, _)| visit(slot));
+    for access in &step.host {
+        if let HostAccess::ReadSlot(slot) = *access {
+            visit(slot);
+        }
+    }
 }
 
-#[inline]
-fn destinations(step: &Step) -> impl Iterator<Item = u8> {
-    let by_host = step.host.iter().filter_map(|access| match *access {
-        HostAccess::WriteSlot { slot, .. } => Some(slot),
-        _ => None,
-    });
-    step.writes.iter().map(|write| write.place).chain(by_host)
+#[inline(always)]
+fn for_destinations(step: &Step, mut visit: impl FnMut(u8)) {
+    step.writes.iter().for_each(|write| visit(write.place));
+    for access in &step.host {
+        if let HostAccess::WriteSlot { slot, .. } = *access {
+            visit(slot);
+        }
+    }
 }
 
 #[inline]
