@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
@@ -165,6 +166,9 @@ pub(crate) trait Process {
 
     /// Makes output from here on new, because the run no longer repeats an earlier one.
     fn diverge(&mut self);
+
+    /// Replaces the time limit with one that counts from now.
+    fn set_time_limit(&mut self, time: Option<Duration>);
 
     // The rest are the machine's own methods of the same names.
     fn address(&self, pc: u64) -> u64;

@@ -18,6 +18,8 @@ pub(crate) struct Step {
     pub(crate) pc: u64,
     pub(crate) address: u64,
     pub(crate) flow: Flow,
+    /// The address of the pc in `flow`.
+    pub(crate) next_address: u64,
     pub(crate) role: Role,
     /// Each slot that was read, with its value.
     pub(crate) reads: Vec<(u8, u64)>,
@@ -40,6 +42,7 @@ impl Default for Step {
             pc: 0,
             address: 0,
             flow: Flow::Next(0),
+            next_address: 0,
             role: Role::Plain,
             reads: vec![],
             writes: vec![],

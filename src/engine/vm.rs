@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::decoder::Decoder;
 use super::interpreter::Interpreter;
@@ -203,7 +204,7 @@ impl<M: Machine> Vm<M> {
         if OBSERVED {
             let step = &mut self.step;
             (step.number, step.pc, step.address) = (steps + 1, pc, M::address(pc));
-            (step.flow, step.role) = (flow, M::role(&instruction));
+            (step.flow, step.next_address, step.role) = (flow, M::address(flow.pc()), M::role(&instruction));
         }
         Ok(true)
     }
@@ -367,6 +368,12 @@ impl<M: Machine> Process for Vm<M> {
 
     fn diverge(&mut self) {
         self.environment.streams.diverge();
+        self.environment.wall.take_if(|(step, _)| *step > self.state.steps);
+    }
+
+    fn set_time_limit(&mut self, time: Option<Duration>) {
+        let watchdog = &mut self.environment.watchdog;
+        *watchdog = Watchdog::new(time, Arc::clone(&watchdog.interrupt));
     }
 
     fn survey(&self, pc: u64, constants: &survey::Constants) -> Vec<survey::Path> {
