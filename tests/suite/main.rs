@@ -4,6 +4,7 @@ mod adventure;
 mod analyses;
 mod cases;
 mod docs;
+mod fliprot;
 mod grta;
 mod gtkml;
 mod rascii;
