@@ -4,6 +4,7 @@
 
 mod analysis;
 mod cli;
+mod debug;
 mod engine;
 mod files;
 mod isa;

@@ -39,6 +39,14 @@ pub enum SymbolKind {
     },
 }
 
+/// A breakpoint that the source itself asks for.
+#[derive(Clone, Debug)]
+pub(crate) struct Mark {
+    pub(crate) name: Arc<str>,
+    pub(crate) address: u64,
+    pub(crate) is_enabled: bool,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     address: u64,
@@ -62,6 +70,7 @@ pub struct SourceMap {
     data: Vec<Entry>,
     links: Vec<Link>,
     symbols: Vec<Symbol>,
+    pub(crate) marks: Vec<Mark>,
 }
 
 impl SourceMap {
