@@ -50,6 +50,26 @@ const EXAMPLES: &[Example] = &[
         "A small adventure; type the number of an exit",
         include_str!("../../../examples/rascii/lighthouse.ram"),
     ),
+    Example::new(
+        "sum.ram",
+        "A loop that stalls a pipeline",
+        include_str!("../../../examples/analysis/sum.ram"),
+    ),
+    Example::new(
+        "sum-reordered.ram",
+        "The same loop without stalls",
+        include_str!("../../../examples/analysis/sum-reordered.ram"),
+    ),
+    Example::new(
+        "rows.ram",
+        "A matrix, walked as a cache likes it",
+        include_str!("../../../examples/analysis/rows.ram"),
+    ),
+    Example::new(
+        "columns.ram",
+        "The same matrix, walked against the cache",
+        include_str!("../../../examples/analysis/columns.ram"),
+    ),
 ];
 
 /// A loaded `.ram` file.

@@ -2,6 +2,7 @@
 
 mod cache;
 mod hazards;
+mod machines;
 mod pipeline;
 mod profile;
 mod runs;

@@ -1,5 +1,5 @@
 use super::{analyse, numbers, rascii, rows};
-use crate::support::Scratch;
+use crate::support::{Scratch, repository};
 
 /// Three rounds of an outer loop around four of an inner one.
 const NESTED: &str = "+30i +40j -j1j bj01 -i1i bi04 H";
@@ -91,4 +91,11 @@ fn the_picture_has_every_stage_and_keeps_text_as_text() {
 fn a_diagram_has_at_most_100_000_steps() {
     let status = |count| analyse(&format!("pipeline --count {count}"), "test.ram", "H").status;
     assert_eq!([status(100_000), status(100_001)], [0, 2]);
+}
+
+#[test]
+fn the_picture_in_the_docs_is_current() {
+    let scratch = Scratch::copy_of("examples/analysis");
+    scratch.run(&["pipeline", "--from", "3", "--count", "6", "--svg", "sum.svg", "sum.ram"], "").text();
+    assert!(scratch.read("sum.svg") == std::fs::read(repository("docs/images/pipeline.svg")).unwrap());
 }
