@@ -9,3 +9,4 @@ mod grta;
 mod gtkml;
 mod rascii;
 mod support;
+mod tera;

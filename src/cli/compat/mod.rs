@@ -3,6 +3,7 @@
 mod fliprot;
 mod grta;
 mod rascii;
+mod tera;
 
 use std::ffi::{OsStr, OsString};
 
@@ -18,6 +19,10 @@ type Tool = fn(&Machines, &[OsString]) -> Result<u8, Failure>;
 const TOOLS: &[(&str, Tool)] = &[
     ("R-ASCII", rascii::simulator),
     ("adventure-compiler", rascii::adventure_compiler),
+    ("tera", tera::simulator),
+    ("terace", tera::assembler),
+    ("deco", tera::decompiler),
+    ("tricat", tera::tricat),
     ("grta", grta::interpreter),
     ("FlipRot", fliprot::main),
 ];
