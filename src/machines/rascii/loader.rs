@@ -44,6 +44,8 @@ struct Open {
     /// Set after an error that leaves its lines without an address. They are still checked.
     is_lost: bool,
     overlaps: bool,
+    /// How many words its sizes cover.
+    shown_words: Option<u64>,
     /// The `I` or `J` whose second line is due.
     unfinished: Option<(Line, Span)>,
 }
@@ -92,6 +94,7 @@ impl Loader<'_> {
         self.open.section =
             Section { is_data, start: start.unwrap_or(0), words: vec![], sizes: sizes.unwrap_or_default() };
         self.open.is_lost = start.is_none();
+        self.open.shown_words = self.open.section.sizes.iter().copied().reduce(u64::saturating_mul);
     }
 
     fn close_section(&mut self) {
@@ -112,7 +115,7 @@ impl Loader<'_> {
             && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
         let section = &self.open.section;
         if is_name && (rest.is_empty() || !is_alone) && section.end() < WORDS {
-            let kind = match section.sizes.iter().copied().reduce(u64::saturating_mul) {
+            let kind = match self.open.shown_words {
                 Some(words @ 1..) if section.words.is_empty() => {
                     SymbolKind::Variable { words: words.min(WORDS - section.end()) }
                 }
