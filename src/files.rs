@@ -24,7 +24,12 @@ pub(crate) fn write_whole(
         return write_to(&File::options().append(true).open(path)?);
     }
 
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let path = match (path.canonicalize(), path.read_link()) {
+        (Ok(real), _) => real,
+        (Err(error), _) if error.kind() != io::ErrorKind::NotFound => return Err(error),
+        (_, Ok(missing_target)) => std::path::absolute(path.with_file_name(missing_target))?,
+        _ => std::path::absolute(path)?,
+    };
     let folder = path.parent().ok_or(io::ErrorKind::InvalidInput)?;
     fs::metadata(folder)?;
     let draft = tempfile::Builder::new().prefix(".oddcore").make_in(folder, |path| File::create_new(path))?;
@@ -33,6 +38,19 @@ pub(crate) fn write_whole(
         draft.as_file().set_permissions(earlier.permissions())?;
     }
     draft.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Checks that `path` is in a folder, and is not one.
+pub(crate) fn check_place(path: &Path) -> io::Result<()> {
+    match std::path::absolute(path)?.parent() {
+        Some(folder) if !path.is_dir() => fs::metadata(folder).map(drop),
+        _ => Err(io::ErrorKind::IsADirectory.into()),
+    }
+}
+
+/// Whether both paths lead to one regular file.
+pub(crate) fn is_same_file(a: &Path, b: &Path) -> bool {
+    a.is_file() && a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 
 #[cfg(test)]

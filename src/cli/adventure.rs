@@ -22,6 +22,7 @@ pub(super) struct Adventure {
 impl Adventure {
     pub(super) fn run(self) -> Result<u8, Failure> {
         let input = arguments::read(&self.file)?;
+        text::check_format(&input.name, &input.bytes).map_err(Failure::usage)?;
         let (mut sources, mut report) = (Sources::default(), Report::default());
         let game = adventure::compile(&sources.add(&input.name, text::decode(&input.bytes)), &mut report);
         terminal::show(&render_all(&report.finish(), &sources, terminal::error_style()));

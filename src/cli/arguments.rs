@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Arg, ArgAction, Args, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Args, value_parser};
 
 use super::{Context, Failure, terminal};
 use crate::engine::{Engine, Machines, Program, RunOptions};
-use crate::isa::{Limits, Settings};
+use crate::isa::{FlagScope, Info, Limits, Settings};
 use crate::source::{Input, Severity, render_all};
-use crate::units;
+use crate::{files, units};
 
 /// The program that a command works on.
 #[derive(Args)]
@@ -38,6 +38,7 @@ impl ProgramArgs {
         options: &RunOptions,
     ) -> Result<Program, Failure> {
         let input = read(&self.file)?;
+        context.refuse_foreign_flags(context.machines.pick(self.machine.as_deref(), &input.name)?)?;
         Ok(context.machines.load_as(self.machine.as_deref(), input, &context.settings(), options)?)
     }
 }
@@ -45,6 +46,19 @@ impl ProgramArgs {
 /// Reads a file that the user named.
 pub(super) fn read(path: &Path) -> Result<Input, Failure> {
     Input::read(path).map_err(|error| Failure::file("read", path, error))
+}
+
+/// Refuses a file to write that has no place, before a long run is lost, or that is the user's source.
+pub(super) fn check_outputs(matches: &ArgMatches) -> Result<(), Failure> {
+    const OUTPUTS: [&str; 4] = ["output", "state", "svg", "din"];
+    let path_of = |id| matches.try_get_one::<PathBuf>(id).ok().flatten();
+    for output in OUTPUTS.into_iter().filter_map(path_of) {
+        files::check_place(output).map_err(|error| Failure::file("write", output, error))?;
+        if path_of("file").is_some_and(|input| files::is_same_file(input, output)) {
+            return Err(Failure::file("write", output, "it is also the file to read"));
+        }
+    }
+    Ok(())
 }
 
 /// Shows the warnings that every command shows.
@@ -65,19 +79,19 @@ pub(super) struct RunArgs {
     pub(super) engine: Engine,
 
     /// Stop after exactly N instructions
-    #[arg(long, value_name = "N", value_parser = units::count)]
+    #[arg(long, value_name = "N", value_parser = units::count, allow_negative_numbers = true)]
     max_steps: Option<u64>,
 
     /// Stop after this much time
-    #[arg(long, value_name = "SECONDS", value_parser = units::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = units::seconds, allow_negative_numbers = true)]
     timeout: Option<Duration>,
 
     /// Stop when the program asks for more memory, such as 64M [default: 4G]
-    #[arg(long, value_name = "SIZE", value_parser = units::size)]
+    #[arg(long, value_name = "SIZE", value_parser = units::size, allow_negative_numbers = true)]
     max_memory: Option<u64>,
 
     /// Stop when the program writes more, such as 10K
-    #[arg(long, value_name = "SIZE", value_parser = units::size)]
+    #[arg(long, value_name = "SIZE", value_parser = units::size, allow_negative_numbers = true)]
     max_output: Option<u64>,
 
     /// Write the final status, steps and registers as JSON
@@ -110,7 +124,12 @@ pub(super) fn with_machine_flags(mut command: clap::Command, machines: &Machines
     }
     for info in machines.infos() {
         for flag in info.flags {
-            if has(&command, flag.name) {
+            let is_in_scope = match flag.scope {
+                FlagScope::All => true,
+                FlagScope::Running => has(&command, "engine"),
+                FlagScope::Disassembling => command.get_name() == "disasm",
+            };
+            if !is_in_scope || has(&command, flag.name) {
                 continue;
             }
             let argument = Arg::new(flag.name).long(flag.name).help(flag.help).help_heading(info.title);
@@ -134,5 +153,20 @@ impl Context<'_> {
                 _ => settings,
             }
         })
+    }
+
+    /// A flag of another machine would do nothing, which is not what its user expects.
+    fn refuse_foreign_flags(&self, own: &Info) -> Result<(), Failure> {
+        let settings = self.settings();
+        let is_foreign = |name| settings.flag(name).is_some() && own.flags.iter().all(|own| own.name != name);
+        for other in self.machines.infos() {
+            if let Some(flag) = other.flags.iter().find(|flag| is_foreign(flag.name)) {
+                let (name, other, own) = (flag.name, other.title, own.title);
+                return Err(Failure::usage(format!(
+                    "`--{name}` is for {other}, and this program is for {own}"
+                )));
+            }
+        }
+        Ok(())
     }
 }

@@ -37,11 +37,11 @@ impl Failure {
     /// Shows the failure, and gives the exit status.
     pub(super) fn report(self) -> u8 {
         match self {
-            Failure::Arguments(error) => {
-                // If even this cannot be shown, the status is all that is left to give.
-                let _ = error.print();
-                if error.use_stderr() { BAD_INPUT } else { SUCCESS }
-            }
+            Failure::Arguments(error) => match error.print() {
+                _ if error.use_stderr() => BAD_INPUT,
+                Ok(()) => SUCCESS,
+                Err(error) => Failure::from(error).report(),
+            },
             Failure::Message(error) => {
                 terminal::show(&error.render(terminal::error_style()));
                 if error.is_cut_short { LIMIT } else { BAD_INPUT }

@@ -15,9 +15,11 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue};
 use clap::{ArgMatches, FromArgMatches, Subcommand};
 
 use crate::engine::Machines;
+use crate::source::text;
 use commands::Command;
 use failure::Failure;
 
@@ -39,10 +41,23 @@ fn dispatch(machines: &Machines, arguments: Vec<OsString>) -> Result<u8, Failure
     if let Some(tool) = called_as.and_then(compat::tool) {
         return tool(machines, &arguments[1..]);
     }
-    let matches = definition(machines).try_get_matches_from(arguments)?;
+    let parsed = definition(machines).try_get_matches_from(&arguments);
+    let matches = parsed.map_err(|error| suggest_running(error, machines))?;
     let command = Command::from_arg_matches(&matches)?;
     let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
+    arguments::check_outputs(matches)?;
     command.run(&Context { machines, matches })
+}
+
+/// Adds a tip for someone who gave a program in place of a command.
+fn suggest_running(mut error: clap::Error, machines: &Machines) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && machines.pick(None, word).is_ok()
+    {
+        let tip = format!("to run this program, use 'oddcore run {}'", text::printable(word));
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 /// All commands and arguments, with the flags that `machines` add.

@@ -32,7 +32,10 @@ impl Run {
 pub(super) fn to_the_end(program: &Program, arguments: &RunArgs) -> Result<u8, Failure> {
     let mut process = start(program, arguments.options())?;
     let stop = process.run(u64::MAX, &mut Terminal);
-    let finished = terminal::write_result(None, |out| process.finish(out));
+    let finished = match stop {
+        Stop::StreamFailed(..) => Ok(()),
+        _ => terminal::write_result(None, |out| process.finish(out)),
+    };
     let status = conclude(&*process, &stop, arguments)?;
     match finished {
         Ok(()) | Err(Failure::OutputClosed) => Ok(status),

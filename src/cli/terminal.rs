@@ -3,6 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, OnceLock};
 
 use anstream::{AutoStream, ColorChoice};
@@ -12,6 +13,10 @@ use super::failure::{Failure, INTERRUPTED};
 use crate::files;
 use crate::isa::{Console, Stream};
 use crate::source::{Diagnostic, Sources, Style, render};
+
+static INTERRUPT: OnceLock<Arc<AtomicBool>> = OnceLock::new();
+/// Whether a program's output has left the cursor behind some text.
+static IS_IN_A_LINE: AtomicBool = AtomicBool::new(false);
 
 /// Whether standard error takes colour, by the terminal and `NO_COLOR`.
 pub(super) fn error_style() -> Style {
@@ -29,15 +34,17 @@ fn style(choice: ColorChoice) -> Style {
 
 /// Writes a message to standard error. If that is closed, there is nobody left to tell.
 pub(super) fn show(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
+    let is_in_a_line =
+        IS_IN_A_LINE.swap(false, Relaxed) && io::stdout().is_terminal() && io::stderr().is_terminal();
+    let _ = write!(io::stderr(), "{}{text}", if is_in_a_line { "\n" } else { "" });
 }
 
-/// Writes a command's result to the file at `path`, whole or not at all, or else to standard output.
+/// Writes a command's result to the file at `path`, whole or not at all. No path, or `-`, is standard output.
 pub(super) fn write_result(
     path: Option<&Path>,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Failure> {
-    match path {
+    match path.filter(|&path| path != Path::new("-")) {
         Some(path) => files::write_whole(path, fill).map_err(|error| Failure::file("write", path, error)),
         None => {
             let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
@@ -47,14 +54,19 @@ pub(super) fn write_result(
     }
 }
 
-/// The flag that Ctrl-C sets from now on. A second Ctrl-C while it is still set ends the process.
+/// The flag that Ctrl-C sets from now on. On a terminal, a second Ctrl-C while it is still set ends
+/// the process. Elsewhere that is no person insisting: `timeout` sends each signal twice.
 pub(super) fn interrupt() -> Arc<AtomicBool> {
-    static FLAG: OnceLock<Arc<AtomicBool>> = OnceLock::new();
-    Arc::clone(FLAG.get_or_init(|| {
+    Arc::clone(INTERRUPT.get_or_init(|| {
         let flag = Arc::default();
         // Where handlers are refused, Ctrl-C keeps its usual meaning.
-        let _ =
-            signal_hook::flag::register_conditional_shutdown(SIGINT, INTERRUPTED.into(), Arc::clone(&flag));
+        if io::stderr().is_terminal() {
+            let _ = signal_hook::flag::register_conditional_shutdown(
+                SIGINT,
+                INTERRUPTED.into(),
+                Arc::clone(&flag),
+            );
+        }
         let _ = signal_hook::flag::register(SIGINT, Arc::clone(&flag));
         flag
     }))
@@ -64,28 +76,21 @@ pub(super) fn interrupt() -> Arc<AtomicBool> {
 pub(super) struct Terminal;
 
 impl Console for Terminal {
-    /// Waits only briefly, so that a timeout and Ctrl-C also stop a program that waits for input.
-    #[cfg(unix)]
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        use rustix::event::{PollFd, PollFlags, Timespec, poll};
-        let stdin = io::stdin();
-        let patience = Timespec { tv_sec: 0, tv_nsec: 20_000_000 };
-        match poll(&mut [PollFd::new(&stdin, PollFlags::IN)], Some(&patience))? {
-            0 => Err(io::ErrorKind::Interrupted.into()),
-            _ => Ok(rustix::io::read(&stdin, buffer)?),
+        let count = stdio::read(buffer)?;
+        // The terminal has echoed the end of the line.
+        if count > 0 && IS_IN_A_LINE.load(Relaxed) && self.is_interactive() {
+            IS_IN_A_LINE.store(false, Relaxed);
         }
-    }
-
-    #[cfg(not(unix))]
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        io::Read::read(&mut io::stdin(), buffer)
+        Ok(count)
     }
 
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()> {
-        match stream {
-            Stream::Output => io::stdout().write_all(bytes).and_then(|()| io::stdout().flush()),
-            Stream::Error => io::stderr().write_all(bytes),
+        if stream == Stream::Error {
+            return io::stderr().write_all(bytes);
         }
+        IS_IN_A_LINE.store(!bytes.ends_with(b"\n"), Relaxed);
+        stdio::write(bytes, || INTERRUPT.get().is_some_and(|flag| flag.load(Relaxed)))
     }
 
     fn warn(&mut self, warning: &Diagnostic, sources: &Sources) {
@@ -94,5 +99,63 @@ impl Console for Terminal {
 
     fn is_interactive(&self) -> bool {
         io::stdin().is_terminal()
+    }
+}
+
+/// Standard input and output without endless waits, so that Ctrl-C also stops a program that waits.
+#[cfg(unix)]
+mod stdio {
+    use std::io::{self, Write};
+    use std::os::fd::AsFd;
+
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+    use rustix::io::Errno;
+
+    /// What a pipe that has any room takes without blocking.
+    const SAFE_BYTES: usize = 512;
+
+    pub(super) fn read(buffer: &mut [u8]) -> io::Result<usize> {
+        match is_ready(io::stdin(), PollFlags::IN, 20) {
+            true => Ok(rustix::io::read(io::stdin(), buffer)?),
+            false => Err(io::ErrorKind::Interrupted.into()),
+        }
+    }
+
+    /// Writes all of `bytes`, unless the user interrupts and the reader has stalled.
+    pub(super) fn write(mut bytes: &[u8], is_interrupted: impl Fn() -> bool) -> io::Result<()> {
+        let mut stdout = io::stdout().lock();
+        stdout.flush()?;
+        while !bytes.is_empty() {
+            let is_last_chance = is_interrupted();
+            if is_ready(&stdout, PollFlags::OUT, 250) {
+                let length = if is_interrupted() { bytes.len().min(SAFE_BYTES) } else { bytes.len() };
+                match rustix::io::write(&stdout, &bytes[..length]) {
+                    Err(Errno::INTR | Errno::AGAIN) => {}
+                    written => bytes = &bytes[written?..],
+                }
+            } else if is_last_chance {
+                return Err(io::ErrorKind::Interrupted.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// A stream that cannot be polled counts as ready, so that its use says what is wrong.
+    fn is_ready(stream: impl AsFd, flags: PollFlags, milliseconds: i32) -> bool {
+        let patience = Timespec { tv_sec: 0, tv_nsec: (milliseconds * 1_000_000).into() };
+        !matches!(poll(&mut [PollFd::new(&stream, flags)], Some(&patience)), Ok(0) | Err(Errno::INTR))
+    }
+}
+
+#[cfg(not(unix))]
+mod stdio {
+    use std::io::{self, Read, Write};
+
+    pub(super) fn read(buffer: &mut [u8]) -> io::Result<usize> {
+        io::stdin().read(buffer)
+    }
+
+    pub(super) fn write(bytes: &[u8], _: impl Fn() -> bool) -> io::Result<()> {
+        io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
     }
 }

@@ -81,7 +81,11 @@ impl dyn Process {
             Stop::Fault(fault) => (fault.message.clone(), Some(fault)),
             Stop::Limit(limit) => (format!("the program reached the {limit}"), None),
             Stop::Interrupted => ("the program was interrupted".to_owned(), None),
-            Stop::StreamFailed(_, error) => (format!("the program's input or output failed: {error}"), None),
+            // Output is buffered, so no line of the program is to blame.
+            Stop::StreamFailed(_, error) => {
+                let message = format!("the program's input or output failed: {error}");
+                return Some(Diagnostic::new(Severity::Error, message));
+            }
             _ => return None,
         };
         let mut diagnostic = Diagnostic::new(Severity::Error, message);

@@ -161,6 +161,9 @@ impl Program {
         settings: &Settings,
         options: &RunOptions,
     ) -> Result<Program, BuildError> {
+        if !input.is_binary {
+            text::check_format(&input.name, &input.bytes).map_err(BuildError::new)?;
+        }
         let settings = Arc::new(settings.clone());
         let watchdog = Watchdog::new(options.limits.time, Arc::clone(&options.interrupt));
         let mut build = Build::new(&settings, options.limits, watchdog, spawn::<M>);

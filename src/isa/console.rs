@@ -20,7 +20,8 @@ pub(crate) trait Console {
     /// with [`Stop::NeedsInput`](super::Stop::NeedsInput).
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize>;
 
-    /// Writes all of `bytes`, without holding any back.
+    /// Writes all of `bytes`, without holding any back. `Interrupted` means that the user gave up
+    /// waiting for the reader.
     fn write(&mut self, stream: Stream, bytes: &[u8]) -> io::Result<()>;
 
     /// Shows a warning about the running program.

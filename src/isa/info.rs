@@ -79,17 +79,30 @@ pub struct Flag {
     pub(crate) name: &'static str,
     pub(crate) value_name: Option<&'static str>,
     pub(crate) help: &'static str,
+    pub(crate) scope: FlagScope,
+}
+
+/// Which of the commands that take a program take a flag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FlagScope {
+    All,
+    Running,
+    Disassembling,
 }
 
 impl Flag {
     /// A flag without a value. `name` has no dashes in front.
     pub const fn switch(name: &'static str, help: &'static str) -> Flag {
-        Flag { name, value_name: None, help }
+        Flag { name, value_name: None, help, scope: FlagScope::All }
     }
 
     /// A flag with a value.
     pub const fn option(name: &'static str, value_name: &'static str, help: &'static str) -> Flag {
-        Flag { name, value_name: Some(value_name), help }
+        Flag { name, value_name: Some(value_name), help, scope: FlagScope::All }
+    }
+
+    pub(crate) const fn only_when(self, scope: FlagScope) -> Flag {
+        Flag { scope, ..self }
     }
 }
 

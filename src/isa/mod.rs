@@ -25,6 +25,7 @@ pub use cpu::{Cpu, Flow};
 pub use host::Host;
 pub(crate) use host::{Environment, HostAccess};
 pub use image::{Image, Segment};
+pub(crate) use info::FlagScope;
 pub(crate) use info::Storage;
 pub use info::{Example, Flag, Info, Radix, Register};
 pub(crate) use limits::Watchdog;

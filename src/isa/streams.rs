@@ -146,3 +146,48 @@ impl Streams {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::isa::Pipes;
+
+    fn pipes(input: &[u8]) -> Pipes<&[u8], Vec<u8>, Vec<u8>> {
+        Pipes { input, output: vec![], errors: vec![] }
+    }
+
+    #[test]
+    fn the_limit_counts_both_streams_and_cuts_at_its_byte() {
+        let (mut streams, mut pipes, watchdog) =
+            (Streams::new(Some(5), false), pipes(b""), Watchdog::default());
+        assert_eq!(streams.write(Stream::Error, b"ab", &mut pipes, &watchdog), Ok(()));
+        assert_eq!(streams.write(Stream::Output, b"cdef", &mut pipes, &watchdog), Err(Limit::Output.into()));
+        streams.flush(&mut pipes).unwrap();
+        assert_eq!([pipes.errors, pipes.output], [b"ab".to_vec(), b"cde".to_vec()]);
+    }
+
+    #[test]
+    fn a_replay_reads_the_same_and_repeats_no_output() {
+        let (mut streams, mut pipes, watchdog) =
+            (Streams::new(None, true), pipes(b"in"), Watchdog::default());
+        for text in [&b"one"[..], b"on", b"one two"] {
+            streams.return_to(StreamPositions::default());
+            assert_eq!(streams.available(&mut pipes, &watchdog), Ok(&b"in"[..]));
+            streams.positions.read += 2;
+            streams.write(Stream::Output, text, &mut pipes, &watchdog).unwrap();
+        }
+        streams.flush(&mut pipes).unwrap();
+        assert_eq!(pipes.output, b"one two");
+    }
+
+    #[test]
+    fn long_input_arrives_whole_and_is_not_kept() {
+        let input: Vec<u8> = (0..=250).cycle().take(5 * RETRY_BYTES).collect();
+        let (mut streams, mut pipes, mut seen) = (Streams::new(None, false), pipes(&input), vec![]);
+        while let part @ [_, ..] = streams.available(&mut pipes, &Watchdog::default()).unwrap() {
+            seen.extend_from_slice(part);
+            streams.positions.read = seen.len() as u64;
+        }
+        assert!(seen == input && streams.input.len() < 3 * RETRY_BYTES);
+    }
+}

@@ -59,7 +59,10 @@ pub(crate) enum Stop {
 
 impl From<io::Error> for Stop {
     fn from(error: io::Error) -> Stop {
-        Stop::StreamFailed(error.kind(), error.to_string())
+        match error.kind() {
+            io::ErrorKind::Interrupted => Stop::Interrupted,
+            kind => Stop::StreamFailed(kind, error.to_string()),
+        }
     }
 }
 

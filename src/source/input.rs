@@ -49,7 +49,8 @@ impl Input {
         if size > MAX_SOURCE_BYTES {
             return Err(ReadError::TooLarge);
         }
-        let mut bytes = Vec::with_capacity(size as usize);
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize).map_err(io::Error::from)?;
         if file.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_SOURCE_BYTES {
             return Err(ReadError::TooLarge);
         }
@@ -92,5 +93,28 @@ impl FileAccess {
             return Err(ReadError::NotRegular);
         }
         Input::read(path)
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_confined_program_reads_only_regular_files_in_its_folders() {
+        let root = tempfile::tempdir().unwrap();
+        let [folder, outside] = ["own", "own-not"].map(|name| root.path().join(name));
+        fs::create_dir(&folder).unwrap();
+        fs::write(folder.join("part"), "in").unwrap();
+        fs::write(&outside, "out").unwrap();
+        std::os::unix::fs::symlink(&outside, folder.join("link")).unwrap();
+
+        let read = |name| FileAccess::Within(vec![folder.clone()]).read(&folder.join(name));
+        assert_eq!(read("../own/part").unwrap().bytes, b"in");
+        assert!(matches!(
+            ["../own-not", "link"].map(read),
+            [Err(ReadError::Forbidden), Err(ReadError::Forbidden)]
+        ));
+        assert!(matches!(read("."), Err(ReadError::NotRegular)));
     }
 }

@@ -100,6 +100,22 @@ mod tests {
     }
 
     #[test]
+    fn any_span_of_any_text_renders_without_control_characters() {
+        use proptest::prelude::*;
+        let pieces =
+            ["a", "word ", "\t", "\n", "é", "漢", "🚀", "\u{301}", "\u{200d}", "\u{202e}", "\x1b", "\0"];
+        let run = (proptest::sample::select(pieces.to_vec()), prop_oneof![1..3usize, 1..150usize]);
+        let text = proptest::collection::vec(run.prop_map(|(piece, count)| piece.repeat(count)), 0..8);
+        crate::testing::check(500, (text, any::<u16>(), 0..300usize), |(runs, start, length)| {
+            let text = runs.concat();
+            let start = usize::from(start) % (text.len() + 1);
+            let shown = rendered(&text, start..start + length);
+            prop_assert!(shown.contains("p.txt:") && shown.lines().all(|line| printable(line) == line));
+            Ok(())
+        });
+    }
+
+    #[test]
     fn odd_places_keep_their_line_and_column() {
         assert!(rendered("one\n", 4..4).contains("p.txt:2:1"));
         assert!(rendered("one\ntwo", 3..7).contains("p.txt:1:4"));

@@ -26,6 +26,23 @@ pub(crate) fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
     }
 }
 
+/// Says what is wrong with a file that an editor saved in a format that [`decode`] would misread.
+pub(crate) fn check_format(name: &str, bytes: &[u8]) -> Result<(), String> {
+    // Binaries have zeros too, but not between each two of their first four characters.
+    let is_wide = |low: usize| {
+        let is_letter = |unit: &[u8]| unit[1 - low] == 0 && matches!(unit[low], b'\t'..=b'~');
+        bytes.len().is_multiple_of(2) && bytes.get(..8).is_some_and(|start| start.chunks(2).all(is_letter))
+    };
+    let format = match bytes {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "UTF-32",
+        _ if is_wide(0) || is_wide(1) => "UTF-16 without a byte order mark",
+        _ if bytes.starts_with(b"{\\rtf1") => "rich text (RTF)",
+        _ if bytes.starts_with(b"PK\x03\x04") => "a ZIP archive or a word processor's document",
+        _ => return Ok(()),
+    };
+    Err(format!("`{name}` is {format}; save it as plain text in UTF-8"))
+}
+
 /// Replaces each character that could steer a terminal with one visible character. Tabs stay.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
     if text.chars().all(|c| visible(c) == c) {
@@ -76,6 +93,14 @@ mod tests {
         let big: Vec<u8> = marked().flat_map(u16::to_be_bytes).collect();
         for saved in [&little, &big, "\u{feff}é\nb\n".as_bytes(), b"\xe9\rb\r\n"] {
             assert_eq!(decode(saved), "é\nb\n");
+        }
+    }
+
+    #[test]
+    fn text_with_a_few_zeros_is_not_taken_for_utf_16() {
+        assert!(check_format("a", b"H\0a\0l\0t\0").is_err() && check_format("a", b"\0H\0a\0l\0t").is_err());
+        for bytes in [&b""[..], b"9\0-\0\n9\0-\0\n", b"\0\0\0\0\0\0\0\0", b"\xff\xfeH\0a\0l\0t\0"] {
+            assert_eq!(check_format("a", bytes), Ok(()));
         }
     }
 

@@ -25,7 +25,7 @@ struct Interpreter {
 }
 
 pub(super) fn interpreter(_: &Machines, words: &[OsString]) -> Result<u8, Failure> {
-    let Interpreter { file, run } = Interpreter::try_parse_from(words)?;
+    let Interpreter { file, run } = super::parse(words)?;
     let program = Program::build::<Grta>(&arguments::read(&file)?, &Settings::default(), &run.options())?;
     arguments::show_warnings(&program);
     let mut process = run::start(&program, run.options())?;

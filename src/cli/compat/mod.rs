@@ -7,9 +7,9 @@ mod tera;
 
 use std::ffi::{OsStr, OsString};
 
-use clap::Args;
+use clap::{Args, Parser};
 
-use super::{Context, Failure};
+use super::{Context, Failure, arguments};
 use crate::engine::Machines;
 use crate::source::text;
 
@@ -31,9 +31,20 @@ pub(super) fn tool(name: &OsStr) -> Option<Tool> {
     TOOLS.iter().find(|(own, _)| name.eq_ignore_ascii_case(own)).map(|&(_, tool)| tool)
 }
 
+fn names() -> String {
+    TOOLS.iter().map(|&(name, _)| name).collect::<Vec<_>>().join(", ")
+}
+
+/// Parses a tool's arguments, with the checks that oddcore's own commands make.
+fn parse<T: Parser>(words: &[OsString]) -> Result<T, Failure> {
+    let matches = T::command().try_get_matches_from(words)?;
+    arguments::check_outputs(&matches)?;
+    Ok(T::from_arg_matches(&matches)?)
+}
+
 #[derive(Args)]
 pub(super) struct Compat {
-    /// The tool's name and then its arguments. A link to oddcore with that name does the same
+    #[arg(help = format!("One of {}, and its arguments. A link to oddcore with that name does the same", names()))]
     #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true, value_name = "TOOL ARGS")]
     words: Vec<OsString>,
 }
@@ -41,12 +52,8 @@ pub(super) struct Compat {
 impl Compat {
     pub(super) fn run(self, context: &Context<'_>) -> Result<u8, Failure> {
         let Some(tool) = tool(&self.words[0]) else {
-            let names: Vec<_> = TOOLS.iter().map(|&(name, _)| name).collect();
             let name = text::quoted(&self.words[0].to_string_lossy());
-            return Err(Failure::usage(format!(
-                "there is no tool {name}; the tools are {}",
-                names.join(", ")
-            )));
+            return Err(Failure::usage(format!("there is no tool {name}; the tools are {}", names())));
         };
         tool(context.machines, &self.words[1..])
     }

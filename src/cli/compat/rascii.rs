@@ -52,11 +52,11 @@ struct Compiler {
 }
 
 pub(super) fn adventure_compiler(_: &Machines, words: &[OsString]) -> Result<u8, Failure> {
-    Compiler::try_parse_from(words)?.adventure.run()
+    super::parse::<Compiler>(words)?.adventure.run()
 }
 
 pub(super) fn simulator(_: &Machines, words: &[OsString]) -> Result<u8, Failure> {
-    let Simulator { mode, file, run } = Simulator::try_parse_from(words)?;
+    let Simulator { mode, file, run } = super::parse(words)?;
     let settings = Settings::default().with_flag(AS_ORIGINAL, "");
     let program = Program::build::<Rascii>(&arguments::read(&file)?, &settings, &run.options())?;
     let machine = program.loaded::<Rascii>().expect("it was built for this machine");

@@ -1,7 +1,7 @@
 //! Reading a `.grta` file, which is bytes and need not be text.
 
 use super::{HEADER, LANES, Line, MOST_LINES, line_addresses, lints};
-use crate::source::{Input, Report, SourceFile, SourceMap, Span, text};
+use crate::source::{Diagnostic, Input, Report, SourceFile, SourceMap, Span, text};
 
 /// A line of code, with the place of each lane in the source.
 pub(super) struct Located {
@@ -31,6 +31,7 @@ pub(super) fn load(input: &Input, report: &mut Report, map: &mut SourceMap) -> O
                 None => "the file is empty".to_owned(),
             };
             let error = report.error(shown_line(0), message);
+            explain_width(raw_lines(rest).next().unwrap_or_default(), error);
             error.help(
                 "a program is the line `GRTA` and then lines of four bytes; comments follow an empty line",
             );
@@ -58,6 +59,7 @@ pub(super) fn load(input: &Input, report: &mut Report, map: &mut SourceMap) -> O
     if let Some(last) = cut_short_by(rest) {
         let message = format!("the code ends before this line, which is {} wide and not 4", width(last));
         let warning = report.warning(shown_line(lines.len()), message);
+        explain_width(last, warning);
         warning
             .help("fill each line to four bytes with `-`, and put comments after the code and an empty line");
     }
@@ -104,6 +106,13 @@ fn cut_short_by(rest: &[u8]) -> Option<&[u8]> {
 
 fn width(line: &[u8]) -> String {
     format!("{} byte{}", line.len(), if line.len() == 1 { "" } else { "s" })
+}
+
+/// Names a character that makes a line wider than it looks, such as a non-breaking space.
+fn explain_width(line: &[u8], diagnostic: &mut Diagnostic) {
+    if let Some(character) = text::decode(line).chars().find(|character| !character.is_ascii()) {
+        diagnostic.note(format!("it holds U+{:04X}, which is not ASCII", u32::from(character)));
+    }
 }
 
 /// The file as messages show it. Each byte of code is one character, so that a column is a lane.

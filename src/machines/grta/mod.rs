@@ -12,8 +12,8 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::isa::{
-    Build, Code, Cpu, Example, Flag, Flow, Image, Info, Layout, Machine, Memory, Register, Role, Segment,
-    Trap,
+    Build, Code, Cpu, Example, Flag, FlagScope, Flow, Image, Info, Layout, Machine, Memory, Register, Role,
+    Segment, Trap,
 };
 use crate::source::Input;
 pub(crate) use execute::END_OF_INPUT;
@@ -62,7 +62,8 @@ impl Machine for Grta {
     type Instruction = Instruction;
 
     const INFO: &'static Info = &Info {
-        flags: &[Flag::switch(LISTING, "With `disasm`, print addresses and names in place of source")],
+        flags: &[Flag::switch(LISTING, "Print addresses and names in place of source")
+            .only_when(FlagScope::Disassembling)],
         examples: EXAMPLES,
         reference: include_str!("../../../docs/machines/grta.md"),
         ..Info::new("grta", "G.R.T.A.", &["grta"])

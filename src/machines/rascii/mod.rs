@@ -18,8 +18,8 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::isa::{
-    Build, Code, Cpu, Example, Flag, Flow, Image, Info, Layout, Machine, Memory, Register, Role, Segment,
-    State, Trap,
+    Build, Code, Cpu, Example, Flag, FlagScope, Flow, Image, Info, Layout, Machine, Memory, Register, Role,
+    Segment, State, Trap,
 };
 use crate::source::Input;
 pub(crate) use instruction::UNKNOWN_OPCODE;
@@ -85,7 +85,8 @@ impl Machine for Rascii {
     type Instruction = Instruction;
 
     const INFO: &'static Info = &Info {
-        flags: &[Flag::switch(SHOW_DATA, "After the run, print each data section that has a size")],
+        flags: &[Flag::switch(SHOW_DATA, "After the run, print each data section that has a size")
+            .only_when(FlagScope::Running)],
         examples: EXAMPLES,
         reference: include_str!("../../../docs/machines/rascii.md"),
         ..Info::new("rascii", "R-ASCII", &["ram"])
