@@ -3,6 +3,7 @@
 mod adventure;
 mod analyses;
 mod cases;
+mod cli;
 mod docs;
 mod fliprot;
 mod grta;
