@@ -9,5 +9,6 @@ mod fliprot;
 mod grta;
 mod gtkml;
 mod rascii;
+mod saved_files;
 mod support;
 mod tera;

@@ -15,7 +15,11 @@ pub(super) fn check(rooms: &[Room<'_>], names: &Names<'_>, file: &SourceFile, re
             let warning = report.warning(span, format!("a later room is also called {name}"));
             warning.related(file.span_of(rooms[last].name), "exits lead to this one");
         } else if !is_reached[index] {
-            report.warning(span, format!("no path from the first room leads to {name}"));
+            let warning = report.warning(span, format!("no path from the first room leads to {name}"));
+            if room.name.contains(')') {
+                warning
+                    .help("if this is an exit, leave exactly one blank line between the parts of its room");
+            }
         }
         if room.exits.is_empty() {
             let warning = report.warning(span, format!("{name} has no exit, so the player stays there"));
