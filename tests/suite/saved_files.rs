@@ -62,6 +62,7 @@ const WAYS_OF_SAVING: &[(&str, Save)] = &[
 /// Where the layout is part of a format: its name, the way of saving, and what the message says.
 const EXPLAINED: &[(&str, &str, &str)] = &[
     ("p.grta", "non-breaking spaces", "U+00A0"),
+    ("p.grta", "trailing blanks", "which is 2 bytes wide"),
     ("p.grta", "indented lines", "line 1 is 6 bytes wide"),
     ("p.grta", "blank lines first", "line 1 is 0 bytes wide"),
     ("p.grta", "blank lines between", "the code ends before this line"),
