@@ -5,6 +5,7 @@ mod binary;
 mod execute;
 mod faults;
 mod foreign;
+mod gtk;
 mod host;
 mod import;
 mod instruction;
