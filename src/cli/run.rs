@@ -1,6 +1,6 @@
 //! `oddcore run`, and the start and end that every run has.
 
-use std::io;
+use std::io::{self, IsTerminal};
 
 use clap::Args;
 
@@ -62,6 +62,9 @@ pub(super) fn conclude(
         Stop::StreamFailed(kind, _) if *kind != io::ErrorKind::BrokenPipe => BAD_INPUT,
         _ => SUCCESS,
     };
+    if *stop == Stop::Interrupted && io::stderr().is_terminal() {
+        terminal::end_line();
+    }
     if let Some(diagnostic) = process.diagnose(stop).filter(|_| status != SUCCESS) {
         terminal::show(&render(&diagnostic, &process.map().sources, terminal::error_style()));
     }

@@ -34,9 +34,16 @@ fn style(choice: ColorChoice) -> Style {
 
 /// Writes a message to standard error. If that is closed, there is nobody left to tell.
 pub(super) fn show(text: &str) {
-    let is_in_a_line =
-        IS_IN_A_LINE.swap(false, Relaxed) && io::stdout().is_terminal() && io::stderr().is_terminal();
-    let _ = write!(io::stderr(), "{}{text}", if is_in_a_line { "\n" } else { "" });
+    if IS_IN_A_LINE.load(Relaxed) && io::stdout().is_terminal() && io::stderr().is_terminal() {
+        end_line();
+    }
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Moves the terminal's cursor from behind a program's output, or an echoed `^C`, to a new line.
+pub(super) fn end_line() {
+    IS_IN_A_LINE.store(false, Relaxed);
+    show("\n");
 }
 
 /// Writes a command's result to the file at `path`, whole or not at all. No path, or `-`, is standard output.
