@@ -115,3 +115,34 @@ fn meaning(address: u16, fetch: impl Fn(u16) -> Line) -> String {
         Opcode::Halt => "halt".to_owned(),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::collection::vec;
+    use proptest::prelude::*;
+
+    use crate::testing;
+
+    fn dump_and_source(source: Vec<u8>) -> (Vec<u8>, Vec<u8>) {
+        let (program, mut dump, mut source) = (testing::build("p.ram", source), vec![], vec![]);
+        program.dump(&mut dump).and(program.disassemble(&mut source)).unwrap();
+        (dump, source)
+    }
+
+    #[test]
+    fn any_lines_in_any_sections_survive_disassembly() {
+        let characters = prop_oneof![0..0x80u8, proptest::sample::select(&b"IJ+b!019 "[..])];
+        let line = vec(characters, 0..6).prop_map(|bytes| String::from_utf8(bytes).unwrap());
+        let section = prop_oneof![
+            (0..40u16, vec(line, 0..12))
+                .prop_map(|(at, lines)| format!("code: {at}\n{}\n", lines.join("\n"))),
+            (0..40u16, 0..9, any::<i16>())
+                .prop_map(|(at, size, word)| format!("data: {at} {size}\n{word} 0\n")),
+        ];
+        testing::check(300, vec(section, 0..5), |sections| {
+            let (dump, source) = dump_and_source(sections.concat().into_bytes());
+            prop_assert_eq!(dump_and_source(source).0, dump);
+            Ok(())
+        });
+    }
+}
