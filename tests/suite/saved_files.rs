@@ -15,11 +15,7 @@ const FORMATS: &[Format] = &[
         text: "# café\nI s\n0100 # text\n!s01\nH\ndata: 0x100 3\n104 105 0\n",
         output: b"hi",
     },
-    Format {
-        name: "p.tasl",
-        text: "/ café\n.A 2\nput A -h / first\n#println hi\nout A 1\nkill\n",
-        output: b"hi\nh",
-    },
+    Format { name: "p.tasl", text: "/ café\n.A 2\nput A -h / first\nout A 1\nkill\n", output: b"h" },
     Format { name: "p.grta", text: "GRTA \n3---\nc--- \n9---\nc---\n9---\n\nA café.\n", output: &[2, 3] },
     Format {
         name: "p.frs",

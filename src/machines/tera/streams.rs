@@ -108,6 +108,6 @@ fn take_if(host: &mut Host<'_, Tera>, is_wanted: impl FnOnce(u8) -> bool) -> Res
 }
 
 /// White space as C has it, which unlike Rust's includes the vertical tab.
-pub(super) fn is_space(byte: u8) -> bool {
+fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }

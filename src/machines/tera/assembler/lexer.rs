@@ -1,7 +1,6 @@
 //! Splitting source into words. The parser drives this, since a comment or a text is its decision.
 
 use super::literal;
-use crate::machines::tera::streams::is_space;
 
 /// A place in the source. Copy it to look ahead.
 #[derive(Clone, Copy)]
@@ -17,9 +16,9 @@ impl<'a> Lexer<'a> {
     }
 
     pub(super) fn word(&mut self) -> Option<&'a str> {
-        let spaces = self.take(self.rest.bytes().take_while(|&byte| is_space(byte)).count());
+        let spaces = self.take(self.rest.len() - self.rest.trim_start().len());
         self.line += spaces.matches('\n').count();
-        let word = &self.rest[..self.rest.bytes().take_while(|&byte| !is_space(byte)).count()];
+        let word = &self.rest[..self.rest.find(char::is_whitespace).unwrap_or(self.rest.len())];
         let length = match literal::split_decimal(word) {
             Some((_, after)) if after.starts_with('/') => word.len() - after.len(),
             _ => word.len(),
@@ -43,11 +42,11 @@ impl<'a> Lexer<'a> {
 
     /// The text of the `#print` or `#println` that was just read.
     pub(super) fn text(&mut self) -> &'a str {
-        self.rest = self.rest.strip_prefix([' ', '\t']).unwrap_or(self.rest);
+        self.rest = self.rest.strip_prefix([' ', '\t', '\u{a0}']).unwrap_or(self.rest);
         let ends_text = |rest: &str| {
             let after_name = rest.strip_prefix(" #println").or_else(|| rest.strip_prefix(" #print"));
             rest.starts_with('\n')
-                || after_name.is_some_and(|after| after.bytes().next().is_none_or(is_space))
+                || after_name.is_some_and(|after| after.chars().next().is_none_or(char::is_whitespace))
         };
         let mut breaks = self.rest.match_indices([' ', '\n']).map(|(at, _)| at);
         self.take(breaks.find(|&at| ends_text(&self.rest[at..])).unwrap_or(self.rest.len()))
