@@ -56,6 +56,12 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  oddcore generate grta poem.txt -o poem.grta")]
     Generate(super::generate::Generate),
 
+    /// Step through a program, forwards and backwards
+    #[command(
+        after_help = "Commands come from standard input; `help` lists them.\n\nExample:\n  oddcore debug --input numbers.txt --ex 'break 12' --ex continue sort.tasl"
+    )]
+    Debug(super::debug::Debug),
+
     /// Take an original tool's arguments and print in its format
     #[command(after_help = "Example:\n  oddcore compat R-ASCII trace hello.ram")]
     Compat(super::compat::Compat),
@@ -77,6 +83,7 @@ impl Command {
             Command::Cache(command) => command.run(context),
             Command::Adventure(command) => command.run(),
             Command::Generate(command) => command.run(),
+            Command::Debug(command) => command.run(context),
             Command::Compat(command) => command.run(context),
         }
     }

@@ -6,6 +6,7 @@ mod arguments;
 mod commands;
 mod compat;
 mod convert;
+mod debug;
 mod failure;
 mod generate;
 mod run;

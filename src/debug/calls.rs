@@ -49,7 +49,12 @@ impl Call {
 /// Whether a step that led to a return address was a return. A branch around the call leads there
 /// too, but its target is fixed.
 pub(super) fn is_return(step: &Step, process: &dyn Process) -> bool {
-    matches!(step.flow, Flow::Jump(target) if process.survey(step.pc, &vec![]).iter().all(|path| path.next != Some(target)))
+    matches!(step.flow, Flow::Jump(target) if is_computed(step.pc, target, process))
+}
+
+/// Whether the instruction at `pc` can only have gone to `target` by way of a register or memory.
+pub(super) fn is_computed(pc: u64, target: u64, process: &dyn Process) -> bool {
+    process.survey(pc, &vec![]).iter().all(|path| path.next != Some(target))
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -15,6 +15,8 @@ pub(crate) enum Motion {
     Goto(u64),
     /// To another source line, over calls and macro expansions.
     Next,
+    /// Back to the start of the line before, over calls. It passes all breakpoints.
+    ReverseNext,
     /// Out of the call in progress.
     Finish,
     /// Back to the instruction that made the call in progress.
@@ -49,6 +51,7 @@ impl<C: Console> Debugger<C> {
             Motion::ReverseStep(count) => self.seek(now - count),
             Motion::Goto(moment) => self.seek(moment),
             Motion::Next => self.next_line(),
+            Motion::ReverseNext => self.previous_line(),
             Motion::Finish => self.finish()?,
             Motion::ReverseFinish => self.reverse_finish()?,
             Motion::Continue => self.search_forwards(),

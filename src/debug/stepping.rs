@@ -6,7 +6,7 @@ use super::calls::{self, Call};
 use super::motion::Progress;
 use super::{Debugger, Reason, Refusal};
 use crate::engine::{Step, Stops};
-use crate::isa::{Console, Stop};
+use crate::isa::{Console, Role, Stop};
 
 /// A call that neither returns nor recurs in this many steps is worth compiling with stops of its own.
 const LONG_CALL: u64 = 1 << 18;
@@ -30,6 +30,39 @@ impl<C: Console> Debugger<C> {
             if is_elsewhere(self.address()) {
                 return Ok(());
             }
+        }
+    }
+
+    pub(super) fn previous_line(&mut self) -> Progress {
+        let map = Arc::clone(self.process().map());
+        let line = |address| {
+            let span = map.span(address).filter(|_| !map.is_library_code(address));
+            span.map(|span| (span.file, map.sources.line(span)))
+        };
+        self.back_over_call()?;
+        while line(self.address()).is_none() && map.instructions().len() > 0 {
+            self.back_over_call()?;
+        }
+        let wanted = line(self.address());
+        loop {
+            let first = self.now();
+            match self.back_over_call() {
+                Ok(()) if wanted.is_some() && line(self.address()) == wanted => {}
+                Ok(()) | Err(Reason::Start) => return self.seek(first),
+                interrupted => return interrupted,
+            }
+        }
+    }
+
+    /// Goes back by one step, or by a whole call if that step returned from one.
+    fn back_over_call(&mut self) -> Progress {
+        let (now, arrival) = (self.now(), self.address());
+        self.seek(now.checked_sub(1).ok_or(Reason::Start)?)?;
+        let has_returned = self.process().role(self.process().state().pc) == Some(Role::Branch)
+            && calls::is_computed(self.process().state().pc, self.process().pc(arrival), self.process());
+        match has_returned.then(|| self.innermost_call()).transpose()?.flatten() {
+            Some(open) if open.call.returns_to == arrival => self.seek(open.step - 1),
+            _ => Ok(()),
         }
     }
 

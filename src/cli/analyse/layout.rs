@@ -10,9 +10,9 @@ use crate::analysis::{Located, Location};
 use crate::isa::Radix;
 use crate::source::{FileId, Style, text};
 
-pub(super) const BOLD: anstyle::Style = anstyle::Style::new().bold();
-pub(super) const DIM: anstyle::Style = anstyle::Style::new().dimmed();
-pub(super) const PLAIN: anstyle::Style = anstyle::Style::new();
+pub(crate) const BOLD: anstyle::Style = anstyle::Style::new().bold();
+pub(crate) const DIM: anstyle::Style = anstyle::Style::new().dimmed();
+pub(crate) const PLAIN: anstyle::Style = anstyle::Style::new();
 pub(super) const GREEN: anstyle::Style = AnsiColor::Green.on_default();
 pub(super) const RED: anstyle::Style = AnsiColor::Red.on_default();
 pub(super) const YELLOW: anstyle::Style = AnsiColor::Yellow.on_default();
@@ -20,7 +20,7 @@ pub(super) const YELLOW: anstyle::Style = AnsiColor::Yellow.on_default();
 /// The most columns that a line of source takes in a table.
 pub(super) const SOURCE_WIDTH: usize = 80;
 
-pub(super) fn paint(text: &str, colour: anstyle::Style, style: Style) -> String {
+pub(crate) fn paint(text: &str, colour: anstyle::Style, style: Style) -> String {
     match style {
         Style::Plain => text.to_owned(),
         Style::Coloured => format!("{colour}{text}{colour:#}"),
@@ -28,7 +28,7 @@ pub(super) fn paint(text: &str, colour: anstyle::Style, style: Style) -> String 
 }
 
 /// A user's text as one harmless line of at most `width` columns.
-pub(super) fn fit(text: &str, width: usize) -> String {
+pub(crate) fn fit(text: &str, width: usize) -> String {
     // No more than this can show, and a source may be one huge line.
     let text = text::printable(&text[..text.ceil_char_boundary(8 * width)]).replace('\t', "    ");
     if text.width() <= width {
@@ -52,7 +52,7 @@ pub(super) fn number(count: u64) -> String {
 }
 
 /// Such as "1 step" or "2,000 steps".
-pub(super) fn counted(count: u64, one: &str, many: &str) -> String {
+pub(crate) fn counted(count: u64, one: &str, many: &str) -> String {
     format!("{} {}", number(count), if count == 1 { one } else { many })
 }
 

@@ -3,7 +3,7 @@
 mod cache;
 mod diagram;
 mod hazards;
-mod layout;
+pub(super) mod layout;
 mod outlet;
 mod pipeline;
 mod profile;

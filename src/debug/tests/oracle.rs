@@ -30,7 +30,7 @@ pub(super) fn moves_agree(samples: impl Strategy<Value = Sample>) {
         3 => count().prop_map(Motion::Step),
         3 => count().prop_map(Motion::ReverseStep),
         3 => count().prop_map(Motion::Goto),
-        1 => select(&[Motion::Next, Motion::Finish, Motion::ReverseFinish, Motion::Continue][..]),
+        1 => select(&[Motion::Next, Motion::ReverseNext, Motion::Finish, Motion::ReverseFinish, Motion::Continue][..]),
     ];
     testing::check(24, (samples, setups(), vec(motion, 1..10)), |(sample, setup, motions)| {
         let program = sample.build();

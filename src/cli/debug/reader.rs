@@ -1,0 +1,76 @@
+//! Where commands come from: a line editor at a terminal, and else the lines of a script.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, IsTerminal, Read};
+
+use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Editor};
+
+use super::completion::Names;
+use crate::cli::Failure;
+use crate::source::text;
+
+const PROMPT: &str = "(oddcore) ";
+/// The most bytes that are read in one piece. A longer line is not a command.
+const LONGEST_LINE: u64 = 16 << 20;
+
+pub(super) enum Reader {
+    Editor(Box<Editor<Names, DefaultHistory>>),
+    /// The lines that have been read and not yet carried out.
+    Script(VecDeque<String>),
+}
+
+impl Reader {
+    pub(super) fn new() -> Result<Reader, Failure> {
+        if !io::stdin().is_terminal() {
+            return Ok(Reader::Script(VecDeque::new()));
+        }
+        let config = Config::builder().auto_add_history(true).completion_type(CompletionType::List).build();
+        Ok(Reader::Editor(Box::new(Editor::with_config(config).map_err(failure)?)))
+    }
+
+    pub(super) fn is_interactive(&self) -> bool {
+        matches!(self, Reader::Editor(_))
+    }
+
+    /// The next command, or `None` after the last. `names` are the words to complete.
+    pub(super) fn line(&mut self, names: impl FnOnce() -> Names) -> Result<Option<String>, Failure> {
+        match self {
+            Reader::Editor(editor) => {
+                editor.set_helper(Some(names()));
+                loop {
+                    match editor.readline(PROMPT) {
+                        Err(ReadlineError::Interrupted) => {}
+                        Err(ReadlineError::Eof) => return Ok(None),
+                        line => return line.map(Some).map_err(failure),
+                    }
+                }
+            }
+            Reader::Script(lines) => {
+                if lines.is_empty() {
+                    lines.extend(read_piece().map_err(failure)?.lines().map(str::to_owned));
+                }
+                Ok(lines.pop_front())
+            }
+        }
+    }
+}
+
+/// Reads one line, so that whoever writes the script can wait for each answer. UTF-16 is read whole.
+fn read_piece() -> io::Result<String> {
+    let mut input = io::stdin().lock().take(LONGEST_LINE + 1);
+    let mut bytes = vec![];
+    input.read_until(b'\n', &mut bytes)?;
+    if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+        input.read_to_end(&mut bytes)?;
+    }
+    match input.limit() {
+        0 => Err(io::Error::other(format!("a line is longer than {} MiB", LONGEST_LINE >> 20))),
+        _ => Ok(text::decode(&bytes)),
+    }
+}
+
+fn failure(error: impl std::fmt::Display) -> Failure {
+    Failure::usage(format!("cannot read the commands: {error}"))
+}
