@@ -11,6 +11,8 @@ mod opcode;
 #[cfg(test)]
 pub(crate) mod samples;
 mod streams;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -25,6 +27,30 @@ use address::{
 };
 use assembler::Runtime;
 use instruction::Instruction;
+
+const EXAMPLES: &[Example] = &[
+    Example::new("hello.tasl", "A greeting", include_str!("../../../examples/tera/hello.tasl")),
+    Example::new(
+        "arithmetic.tasl",
+        "Input and arithmetic",
+        include_str!("../../../examples/tera/arithmetic.tasl"),
+    ),
+    Example::new(
+        "fibonacci.tasl",
+        "A recursive function",
+        include_str!("../../../examples/tera/fibonacci.tasl"),
+    ),
+    Example::new(
+        "sort.tasl",
+        "Sorts an array by patching operands",
+        include_str!("../../../examples/tera/sort.tasl"),
+    ),
+    Example::new(
+        "sectors.tasl",
+        "Sectors and their shared cells",
+        include_str!("../../../examples/tera/sectors.tasl"),
+    ),
+];
 
 /// A loaded `.tasl` or `.tera` file.
 #[derive(Clone, Debug)]
@@ -65,6 +91,8 @@ impl Machine for Tera {
     const INFO: &'static Info = &Info {
         binary_extension: Some("tera"),
         radix: Radix::Ternary,
+        examples: EXAMPLES,
+        reference: include_str!("../../../docs/machines/tera.md"),
         ..Info::new("tera", "Tera", &["tasl"])
     };
     const LAYOUT: Layout = Layout::words(2).at_most(STATES - 1);

@@ -12,6 +12,8 @@ mod literal;
 mod macros;
 mod parser;
 mod recursion;
+#[cfg(test)]
+mod tests;
 mod values;
 mod variables;
 
