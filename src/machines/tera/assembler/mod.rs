@@ -49,7 +49,10 @@ fn record(draft: &Draft<'_>, layout: &Layout, map: &mut SourceMap) {
             false => map.data(address::of_offset(offset), tryte.span),
         }
     }
-    for (variable, span) in draft.variables.declarations() {
+    // Tools take the first symbol of a name unless they know better, so the base scope comes first.
+    let mut declarations: Vec<_> = draft.variables.declarations().collect();
+    declarations.sort_by_key(|(variable, _)| variable.depth);
+    for (variable, span) in declarations {
         let cells = layout.cells(&variable.block);
         map.symbol(variable.name, cells.start, SymbolKind::Variable { words: cells.end - cells.start }, span);
     }

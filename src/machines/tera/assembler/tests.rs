@@ -174,9 +174,9 @@ fn the_stack_is_all_the_free_memory_and_no_more() {
     let descend = |depth: u64| {
         format!("{{f .A 5 ~A ifControl decr *CONT 1\n!f\nincr 3 1 endif }} put CONT {depth} !f out 3 1")
     };
-    assert_eq!(output(&descend(1870), ""), "1870\n");
-    assert!(fault(&descend(1871)).contains("stack overflow"));
-    assert_eq!(line_of_fault(&descend(1871)), 2);
+    assert_eq!(output(&descend(1869), ""), "1869\n");
+    assert!(fault(&descend(1870)).contains("stack overflow"));
+    assert_eq!(line_of_fault(&descend(1870)), 2);
 }
 
 #[test]

@@ -164,7 +164,7 @@ impl<'a> Parser<'a, '_> {
     fn unknown(&self, word: &'a str) -> Mistake {
         let (name, depth, variables) =
             (word.trim_start_matches(['*', '+']), self.depth(), &self.draft.variables);
-        let outwards = (0..=depth).rev().position(|depth| variables.at_depth(depth, name).is_some());
+        let outwards = variables.depths_of(name).filter_map(|own| depth.checked_sub(own)).min();
         let mnemonic = Opcode::ALL.iter().map(|opcode| opcode.mnemonic()).find(|mnemonic| {
             mnemonic.eq_ignore_ascii_case(word) || mnemonic.trim_end_matches('V').eq_ignore_ascii_case(word)
         });

@@ -130,6 +130,12 @@ impl<'a> Variables<'a> {
         })
     }
 
+    /// The depths at which `name` means a variable.
+    pub(super) fn depths_of(&self, name: &str) -> impl Iterator<Item = usize> {
+        let named = self.visible.iter().filter(move |&(key, live)| key.1 == name && !live.is_empty());
+        named.map(|(key, _)| key.0)
+    }
+
     pub(super) fn live_blocks(&self) -> &[Block] {
         &self.live_blocks
     }
@@ -139,7 +145,7 @@ impl<'a> Variables<'a> {
     }
 
     /// Every variable that the program has declared so far, with its place.
-    pub(super) fn declarations(&self) -> impl DoubleEndedIterator<Item = (&Variable<'a>, Span)> {
+    pub(super) fn declarations(&self) -> impl Iterator<Item = (&Variable<'a>, Span)> {
         self.all.iter().filter_map(|variable| Some((variable, variable.span?)))
     }
 
