@@ -100,3 +100,14 @@ fn a_macro_and_a_library_count_towards_the_users_line() {
             .all(|&[line]| line >= 4)
     );
 }
+
+#[test]
+fn tera() {
+    // A test that holds writes `CONT` late, as it reads memory. One that fails makes `ifControl` skip.
+    for (test, steps, stalls, flushed) in [("orEqV", 6, [1, 2], 0), ("orLessV", 5, [0, 0], 2)] {
+        let source = format!(".X 1\nput X 5\nincr X 1\n{test} X X\nifControl\nendif\nkill\n");
+        let (hazards, second_step) = (json!([[4, 5, "CONT", 1]]), json!([3, {"[27]": 6}]));
+        let expected = Expected { steps, stalls, flushed, accesses_and_misses: [5, 1], hazards, second_step };
+        check("test.tasl", &source, expected);
+    }
+}
