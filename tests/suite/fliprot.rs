@@ -65,3 +65,25 @@ fn a_link_reports_a_fault_with_every_place_that_led_to_it() {
     let places = "at line:2, pos:0 in mine\nat line:2, pos:5 in p.frs\n";
     assert_eq!(done.stderr, format!("Error while executing Program\nIllegal Heap Access\n{places}"));
 }
+
+#[test]
+fn the_original_debugger_shares_its_input_with_the_program() {
+    let scratch = Scratch::new();
+    let source = "2 swap 0xffffffffff00 sys 3 swap 2 sys 0 swap 1 sys\n#breakpoint a #breakpoint b\n\
+                  end swap 1 jumpif 0 #label end 0 load";
+    let commands = "mem in 0xffffffffff00 1 SYS_REGS r\nhiunreg in mem 1\nrun\ns 4 sys_regs\nrun\nnever read";
+    let done =
+        scratch.write("p.frs", source).run(&["compat", "FlipRot", "-d", "p.frs", "-lib", "l"], commands);
+    let registers = " sys registers: (0) (ffffffffff00) 2 (0) (0) (0) (0) \n";
+    let expected = [
+        "root: l/\ncompiled: 21 actions \nDebugging program:\n> in (ffffffffff00): 0000000000000000 \n",
+        "\n break_point \"a\" in line:2, pos:14 in p.frs\n regA: 0 regB: 0 ip: c\n",
+        registers,
+        "in (ffffffffff00): 0000000000006968 \n> missing arguments\n> ",
+        "\n break_point \"b\" in line:3, pos:0 in p.frs\n regA: 0 regB: 0 ip: d\n",
+        registers,
+        "> \n reached step count in line:3, pos:33 in p.frs\n regA: 1 regB: 12 ip: 13\n",
+        "> \nExecution finished:\n",
+    ];
+    assert_eq!(String::from_utf8_lossy(&done.says(1, &["Illegal Heap Access"]).stdout), expected.concat());
+}

@@ -18,7 +18,7 @@ use crate::isa::{
     Build, Code, Cpu, Example, Fault, Flag, Flow, Image, Info, Layout, Machine, Memory, Register, Role,
     State, Trap,
 };
-use crate::source::Input;
+use crate::source::{Input, Mark};
 use dialect::Dialect;
 use instruction::Instruction;
 pub(crate) use library::default_folder;
@@ -42,29 +42,13 @@ struct Expansion {
     words: Vec<Arc<str>>,
     /// For each file, its path as the user or the first `#include` wrote it.
     paths: Vec<Arc<str>>,
-    breakpoints: Vec<Breakpoint>,
-}
-
-/// A `#breakpoint` directive.
-pub(crate) struct Breakpoint {
-    pub(crate) name: Arc<str>,
-    pub(crate) address: u64,
-}
-
-impl Breakpoint {
-    pub(crate) fn starts_on(&self) -> bool {
-        !self.name.starts_with('!')
-    }
+    /// The `#breakpoint` directives, in the order of their addresses.
+    breakpoints: Vec<Mark>,
 }
 
 impl FlipRot {
     pub(crate) fn instruction_count(&self) -> usize {
         self.0.instructions.len()
-    }
-
-    /// The program's `#breakpoint` directives, in the order of their addresses.
-    pub(crate) fn breakpoints(&self) -> &[Breakpoint] {
-        &self.0.breakpoints
     }
 
     fn instruction(&self, pc: u64) -> Option<Instruction> {

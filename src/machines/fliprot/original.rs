@@ -1,9 +1,10 @@
-//! What the original tool's command line needs from the machine: its way of naming places, and two
-//! settings that no flag reaches.
+//! What the original tool's command line needs from the machine: its ways of naming places and of
+//! writing numbers, and two settings that no flag reaches.
 
 use std::sync::Arc;
 
 use super::FlipRot;
+pub(crate) use super::preprocess::integer;
 use crate::source::text::printable;
 use crate::source::{Position, SourceMap, Sources, Span};
 

@@ -1,5 +1,8 @@
 //! `FlipRot`, which builds and runs a program, and exits with 1 after every error.
 
+mod commands;
+mod debugger;
+
 use std::ffi::{OsStr, OsString};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
@@ -95,6 +98,9 @@ fn build_and_run(arguments: &Arguments) -> Result<u8, Failure> {
     };
     let machine = program.loaded::<FlipRot>().expect("the program was built for FlipRot");
     print(&format!("compiled: {} actions \n", machine.instruction_count()))?;
+    if arguments.debugs {
+        return debugger::run(&program, machine);
+    }
     let mut process = run::start(&program, RunOptions::default())?;
     let stop = process.run(u64::MAX, &mut Terminal);
     Ok(conclude(machine, &*process, &stop))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::words::{Directive, Kind, Meaning};
 use super::{Abort, Dialect, Instruction, Mistake, Preprocessor, Token};
-use crate::machines::fliprot::{Breakpoint, original};
+use crate::machines::fliprot::original;
 use crate::source::Mark;
 
 /// An `#ifdef` or `#ifndef` whose `#endif` is still to come.
@@ -149,11 +149,10 @@ impl Preprocessor<'_, '_> {
 
     fn add_breakpoint(&mut self, name: Token) -> Result<(), Abort> {
         let text = Arc::clone(&self.words[name.word].text);
-        let breakpoint = Breakpoint { name: Arc::clone(&text), address: self.address().into() };
-        let (address, is_enabled) = (breakpoint.address, breakpoint.starts_on());
-        self.build.map.marks.push(Mark { name: text, address, is_enabled });
-        self.program.breakpoints.push(breakpoint);
-        self.bytes += size_of::<Breakpoint>() + size_of::<Mark>();
+        let mark = Mark { address: self.address().into(), is_enabled: !text.starts_with('!'), name: text };
+        self.build.map.marks.push(mark.clone());
+        self.program.breakpoints.push(mark);
+        self.bytes += 2 * size_of::<Mark>();
         match self.build.settings().flag(original::DEBUGGING) {
             Some(_) => self.emit(Instruction::Nop, name),
             None => Ok(()),

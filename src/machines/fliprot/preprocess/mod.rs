@@ -24,6 +24,7 @@ use crate::source::{Context, Input, Span};
 use directives::Conditional;
 use include::Files;
 use mistakes::Mistake;
+pub(crate) use words::integer;
 use words::{Directive, Kind, Meaning, Words};
 
 const MOST_NESTED: usize = 256;

@@ -60,7 +60,7 @@ impl Kind {
 }
 
 /// Reads a decimal, `0x` or `0b` integer. One with a minus sign is taken modulo 2^64.
-pub(super) fn integer(text: &str) -> Result<u64, IntErrorKind> {
+pub(crate) fn integer(text: &str) -> Result<u64, IntErrorKind> {
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let (digits, radix) = match unsigned.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => (digits, 16),
