@@ -65,6 +65,18 @@ pub(super) enum Command {
     /// Take an original tool's arguments and print in its format
     #[command(after_help = "Example:\n  oddcore compat R-ASCII trace hello.ram")]
     Compat(super::compat::Compat),
+
+    /// List the built-in example programs, or print one
+    #[command(after_help = "Example:\n  oddcore examples sieve.ram > sieve.ram")]
+    Examples(super::examples::Examples),
+
+    /// Print a script that lets a shell complete commands and flags
+    #[command(after_help = "Example:\n  oddcore completions fish > ~/.config/fish/completions/oddcore.fish")]
+    Completions(super::manuals::Completions),
+
+    /// Print a man page, or write them all
+    #[command(after_help = "Example:\n  oddcore man -o ~/.local/share/man/man1")]
+    Man(super::manuals::ManPages),
 }
 
 impl Command {
@@ -85,6 +97,9 @@ impl Command {
             Command::Generate(command) => command.run(),
             Command::Debug(command) => command.run(context),
             Command::Compat(command) => command.run(context),
+            Command::Examples(command) => command.run(context),
+            Command::Completions(command) => command.run(context),
+            Command::Man(command) => command.run(context),
         }
     }
 }

@@ -68,7 +68,7 @@ pub(super) struct Disasm {
 
 impl Disasm {
     pub(super) fn run(self, context: &Context<'_>) -> Result<u8, Failure> {
-        list(&self.program, context, self.output.as_deref(), Program::disassemble)
+        list("disasm", &self.program, context, self.output.as_deref(), Program::disassemble)
     }
 }
 
@@ -80,17 +80,24 @@ pub(super) struct Dump {
 
 impl Dump {
     pub(super) fn run(self, context: &Context<'_>) -> Result<u8, Failure> {
-        list(&self.program, context, None, Program::dump)
+        list("dump", &self.program, context, None, Program::dump)
     }
 }
 
 fn list(
+    command: &str,
     arguments: &ProgramArgs,
     context: &Context<'_>,
     output: Option<&Path>,
     write: fn(&Program, &mut dyn Write) -> io::Result<()>,
 ) -> Result<u8, Failure> {
     let program = arguments.load(context, &RunOptions::default())?;
-    terminal::write_result(output, |out| write(&program, out))?;
-    Ok(SUCCESS)
+    let mut is_offered = true;
+    let written = terminal::write_result(output, |out| {
+        write(&program, out).inspect_err(|error| is_offered = error.kind() != io::ErrorKind::Unsupported)
+    });
+    if !is_offered {
+        return Err(Failure::usage(format!("{} has no `{command}`", program.info.title)));
+    }
+    written.map(|()| SUCCESS)
 }

@@ -7,12 +7,14 @@ mod commands;
 mod compat;
 mod convert;
 mod debug;
+mod examples;
 mod failure;
 mod generate;
+mod manuals;
 mod run;
 mod terminal;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -27,6 +29,8 @@ use failure::Failure;
 /// What every command is given besides its own arguments.
 struct Context<'a> {
     machines: &'a Machines,
+    /// The name of the executable, which is another one for those who add a machine.
+    called_as: Option<&'a OsStr>,
     /// The command's arguments as parsed, for the flags that machines add.
     matches: &'a ArgMatches,
 }
@@ -47,7 +51,7 @@ fn dispatch(machines: &Machines, arguments: Vec<OsString>) -> Result<u8, Failure
     let command = Command::from_arg_matches(&matches)?;
     let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
     arguments::check_outputs(matches)?;
-    command.run(&Context { machines, matches })
+    command.run(&Context { machines, called_as, matches })
 }
 
 /// Adds a tip for someone who gave a program in place of a command.

@@ -155,6 +155,11 @@ impl Program {
         self.info.name
     }
 
+    /// Each warning of its build, as `oddcore check` shows it.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().map(|warning| render_all([warning], &self.map.sources, Style::Plain))
+    }
+
     /// Builds a program for one machine, whatever the name of `input` says.
     pub(crate) fn build<M: Machine>(
         input: &Input,

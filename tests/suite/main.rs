@@ -8,6 +8,7 @@ mod docs;
 mod fliprot;
 mod grta;
 mod gtkml;
+mod install;
 mod rascii;
 mod saved_files;
 mod support;
