@@ -1,5 +1,6 @@
 //! `oddcore completions` and `oddcore man`, which are made from the definitions of the arguments.
 
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValuesParser;
@@ -54,19 +55,24 @@ impl ManPages {
                 Failure::usage(format!("there is no command {}; `oddcore --help` lists them", quoted(name)))
             })?,
         };
-        terminal::write_result(None, |out| page(command).render(out))?;
+        terminal::write_result(None, |out| write_page(command, out))?;
         Ok(SUCCESS)
     }
 }
 
 fn write_pages(command: &Command, folder: &Path) -> Result<(), Failure> {
-    let page = page(command);
-    terminal::write_result(Some(&folder.join(page.get_filename())), |out| page.render(out))?;
+    let file = folder.join(Man::new(command.clone()).get_filename());
+    terminal::write_result(Some(&file), |out| write_page(command, out))?;
     command.get_subcommands().try_for_each(|inner| write_pages(inner, folder))
 }
 
-fn page(command: &Command) -> Man {
-    Man::new(command.clone()).source(concat!("oddcore ", env!("CARGO_PKG_VERSION")))
+fn write_page(command: &Command, out: &mut dyn Write) -> io::Result<()> {
+    let mut page = vec![];
+    Man::new(command.clone()).source(concat!("oddcore ", env!("CARGO_PKG_VERSION"))).render(&mut page)?;
+    // The generator does not know that the text after our help is an example.
+    out.write_all(
+        String::from_utf8_lossy(&page).replace(".SH EXTRA\nExample:\n", ".SH EXAMPLES\n").as_bytes(),
+    )
 }
 
 /// The definitions under the name of this executable, with the values of `--machine` spelled out.

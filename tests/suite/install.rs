@@ -55,7 +55,7 @@ fn each_command_has_a_man_page() {
     scratch.run(&["man", "-o", "share/man1"], "").says(0, &[]);
     let (main, run) = (scratch.run(&["man"], ""), scratch.run(&["man", "run"], ""));
     assert!(main.text().contains(".TH oddcore 1") && main.text().contains("oddcore\\-run(1)"));
-    assert!(run.text().contains("max\\-steps"));
+    assert!(run.text().contains("max\\-steps") && run.text().contains(".SH EXAMPLES\n  oddcore run"));
     assert_eq!(
         [main.stdout, run.stdout],
         ["oddcore.1", "oddcore-run.1"].map(|page| scratch.read(&format!("share/man1/{page}")))

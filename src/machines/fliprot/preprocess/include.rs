@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::lexer::{Lexeme, Lexer, OpenComment};
+use super::lexer::{Lexeme, Lexer, OpenComment, odd_space};
 use super::{Abort, Dialect, Entrance, Frame, Mistake, Preprocessor, Token, WORDS_BETWEEN_CHECKS};
 use crate::isa::Settings;
 use crate::machines::fliprot::library;
@@ -216,9 +216,8 @@ impl Preprocessor<'_, '_> {
         Ok(start..self.tokens.len())
     }
 
-    /// Word processors put in spaces that look like any other and separate nothing.
     fn warn_of_odd_space(&mut self, text: &str, token: Token) -> bool {
-        let Some(space) = text.chars().find(|c| c.is_whitespace() && !c.is_ascii()) else { return false };
+        let Some(space) = odd_space(text) else { return false };
         let kind = if matches!(space, '\u{a0}' | '\u{202f}') { "non-breaking" } else { "special" };
         let message = format!("a {kind} space (U+{:04X}) is part of this word", u32::from(space));
         self.build.report.warning(token.span, message).help("use ordinary spaces between words");

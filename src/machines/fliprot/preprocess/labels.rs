@@ -2,6 +2,7 @@
 
 use std::mem;
 
+use super::lexer::odd_space;
 use super::words::{Kind, Meaning, Use};
 use super::{Abort, Dialect, Instruction, LabelUse, Mistake, Preprocessor, Token};
 use crate::source::{Span, SymbolKind};
@@ -54,6 +55,11 @@ impl Preprocessor<'_, '_> {
             }
         }
         undefined.sort_by_key(|(_, waiting)| waiting.address);
+        // Such a space can break a comment or a directive, and the other names only follow from that.
+        let has_odd_space = |&(word, _): &(u32, Use)| odd_space(&self.words[word].text).is_some();
+        if undefined.iter().any(has_odd_space) {
+            undefined.retain(has_odd_space);
+        }
         for (word, waiting) in undefined {
             self.report_in(Mistake::Undefined, word, waiting.span, waiting.context);
         }

@@ -67,6 +67,11 @@ impl<'a> Iterator for Lexer<'a> {
     }
 }
 
+/// Word processors put in spaces that look like any other and separate nothing.
+pub(super) fn odd_space(word: &str) -> Option<char> {
+    word.chars().find(|c| c.is_whitespace() && !c.is_ascii())
+}
+
 fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }

@@ -2,7 +2,7 @@
 
 use std::num::IntErrorKind;
 
-use super::{Abort, MOST_INSTRUCTIONS, MOST_NESTED, MOST_WORDS, Preprocessor, Token, words};
+use super::{Abort, MOST_INSTRUCTIONS, MOST_NESTED, MOST_WORDS, Preprocessor, Token, lexer, words};
 use crate::machines::fliprot::{library, original};
 use crate::source::text::quoted;
 use crate::source::{Context, Diagnostic, Span};
@@ -113,6 +113,8 @@ impl Mistake {
 fn why_undefined(name: &str) -> Option<String> {
     if words::integer(name) == Err(IntErrorKind::PosOverflow) {
         Some("it is too large for an integer, which must fit in 64 bits".to_owned())
+    } else if lexer::odd_space(name).is_some() {
+        Some("the space in it is no ordinary one, and separates nothing".to_owned())
     } else if name.starts_with("#_") {
         Some("a comment needs white space after its `#_`".to_owned())
     } else if name.ends_with("_#") {

@@ -56,6 +56,12 @@ fn one_mistake_gets_one_message_at_its_word() {
 }
 
 #[test]
+fn a_non_breaking_space_is_named_and_its_consequences_are_not() {
+    let error = build("#_\u{a0}some more words _#").unwrap_err().to_string();
+    assert!(error.contains("non-breaking space") && error.matches("error:").count() == 1, "{error}");
+}
+
+#[test]
 fn a_name_of_the_library_says_which_file_has_it() {
     assert!(build("1 push").unwrap_err().to_string().contains("put `#include stack` before this"));
 }
