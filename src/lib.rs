@@ -31,6 +31,7 @@
 //! [`main`]. The new machine then has the compiler, the debugger, the analyses and the grader.
 
 #![allow(dead_code, unused_imports)]
+#![warn(unreachable_pub)]
 
 mod analysis;
 mod cli;

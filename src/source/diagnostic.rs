@@ -4,8 +4,7 @@ use super::{Origin, Span};
 
 /// How serious a message is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Severity {
+pub(crate) enum Severity {
     /// The program cannot be built, or cannot go on.
     Error,
     /// A warning that every command shows.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-/// Names one file of a [`Sources`].
+/// Names one file of a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct FileId(pub(crate) u32);
 
@@ -35,11 +35,9 @@ impl Span {
 
 /// A line and a column of characters, both counted from 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Position {
-    /// The line.
-    pub line: usize,
-    /// The column.
-    pub column: usize,
+pub(crate) struct Position {
+    pub(crate) line: usize,
+    pub(crate) column: usize,
 }
 
 /// One decoded file, whose lines all end in `\n`.
@@ -118,13 +116,13 @@ impl SourceFile {
 
 /// All files of one program.
 #[derive(Clone, Debug, Default)]
-pub struct Sources {
+pub(crate) struct Sources {
     files: Vec<Arc<SourceFile>>,
 }
 
 impl Sources {
     /// Adds one of the user's files.
-    pub fn add(&mut self, name: impl Into<String>, text: String) -> Arc<SourceFile> {
+    pub(crate) fn add(&mut self, name: impl Into<String>, text: String) -> Arc<SourceFile> {
         self.push(name.into(), text, false)
     }
 

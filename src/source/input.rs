@@ -70,8 +70,7 @@ impl Input {
 
 /// Which files a program may pull in, while it builds or runs.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub enum FileAccess {
+pub(crate) enum FileAccess {
     /// Any regular file.
     #[default]
     Anywhere,

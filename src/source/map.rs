@@ -6,11 +6,11 @@ use super::{Sources, Span};
 
 /// A chain of macro uses and includes. The default is the empty chain.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Context(u32);
+pub(crate) struct Context(u32);
 
 /// Where an instruction came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Origin {
+pub(crate) struct Origin {
     /// The user's own text: the instruction, or the macro use or include that led to it.
     pub(crate) span: Span,
     /// The places from there inwards, each with words such as "in the macro `push`".
@@ -19,14 +19,14 @@ pub struct Origin {
 
 /// A name that the debugger and the grader know.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Symbol {
+pub(crate) struct Symbol {
     pub(crate) name: String,
     pub(crate) value: u64,
     pub(crate) kind: SymbolKind,
     pub(crate) span: Span,
 }
 
-/// What a [`Symbol`] stands for.
+/// What a name in a [`SourceMap`] stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SymbolKind {

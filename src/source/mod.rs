@@ -7,9 +7,12 @@ mod map;
 mod render;
 pub(crate) mod text;
 
-pub use diagnostic::{Diagnostic, Report, Severity};
-pub use files::{FileId, Position, SourceFile, Sources, Span};
-pub use input::{FileAccess, Input, ReadError};
-pub(crate) use map::Mark;
-pub use map::{Context, Origin, SourceMap, Symbol, SymbolKind};
+pub(crate) use diagnostic::Severity;
+pub use diagnostic::{Diagnostic, Report};
+pub use files::{FileId, SourceFile, Span};
+pub(crate) use files::{Position, Sources};
+pub(crate) use input::FileAccess;
+pub use input::{Input, ReadError};
+pub(crate) use map::{Context, Mark, Origin, Symbol};
+pub use map::{SourceMap, SymbolKind};
 pub(crate) use render::{Style, render, render_all};

@@ -169,8 +169,8 @@ fn sums_and_differences_report_their_carry() {
 
 #[test]
 fn comparisons_are_unsigned_and_keep_b() {
-    let relations: [(&str, fn(&u64, &u64) -> bool, u32); 6] = [
-        ("eq", u64::eq, 0),
+    let relations = [
+        ("eq", u64::eq as fn(&u64, &u64) -> bool, 0),
         ("ne", u64::ne, 0),
         ("lt", u64::lt, 1),
         ("ge", u64::ge, 1),
@@ -189,7 +189,8 @@ fn comparisons_are_unsigned_and_keep_b() {
 
 #[test]
 fn logic_works_on_every_bit() {
-    let operations: [(&str, fn(u64, u64, u64) -> u64); 4] =
+    type Operation = fn(u64, u64, u64) -> u64;
+    let operations: [(&str, Operation); 4] =
         [("and", |_, x, y| x & y), ("or", |_, x, y| x | y), ("xor", |_, x, y| x ^ y), ("not", |a, _, _| !a)];
     for (name, operation) in operations {
         behaves("logic", name, |world, a| {
