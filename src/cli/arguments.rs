@@ -22,6 +22,10 @@ pub(super) struct ProgramArgs {
     /// The machine, whatever the extension says
     #[arg(long, value_name = "NAME")]
     pub(super) machine: Option<String>,
+
+    /// Distrust the program as the grader does: it reads files only in DIR, and reaches no C or GTK
+    #[arg(long, value_name = "DIR")]
+    confine: Option<PathBuf>,
 }
 
 impl ProgramArgs {
@@ -37,9 +41,21 @@ impl ProgramArgs {
         context: &Context<'_>,
         options: &RunOptions,
     ) -> Result<Program, Failure> {
-        let input = read(&self.file)?;
+        let (input, settings) = match &self.confine {
+            None => (read(&self.file)?, context.settings()),
+            Some(folder) => {
+                let settings = context.settings().confined_to([folder.clone()]);
+                (
+                    settings
+                        .files
+                        .read(&self.file)
+                        .map_err(|error| Failure::file("read", &self.file, error))?,
+                    settings,
+                )
+            }
+        };
         context.refuse_foreign_flags(context.machines.pick(self.machine.as_deref(), &input.name)?)?;
-        Ok(context.machines.load_as(self.machine.as_deref(), input, &context.settings(), options)?)
+        Ok(context.machines.load_as(self.machine.as_deref(), input, &settings, options)?)
     }
 }
 

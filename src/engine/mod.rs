@@ -12,6 +12,7 @@ mod vm;
 pub use outcome::{Outcome, Status};
 pub(crate) use process::{Checkpoint, Process, Stops, Watch, Watched};
 pub use process::{Engine, RunOptions};
+pub(crate) use program::Shape;
 pub use program::{BuildError, Machines, Program};
 pub(crate) use step::Step;
 pub(crate) use survey::{Constants, Path};

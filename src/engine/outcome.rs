@@ -53,7 +53,15 @@ impl Stop {
     }
 }
 
-impl dyn Process {
+impl dyn Process + '_ {
+    /// The word that a program would read at `address`. Looking changes nothing.
+    pub(crate) fn word(&self, address: u64) -> Option<u64> {
+        match self.register_at(address) {
+            Some(register) => Some(self.state().register(&register)),
+            None => self.state().memory.peek(address),
+        }
+    }
+
     /// The registers that `--state` lists.
     pub(crate) fn register_values(&self) -> Vec<(String, u64)> {
         let listed = self.registers().into_iter().filter_map(|register| {

@@ -129,6 +129,8 @@ pub(crate) trait Process {
     fn info(&self) -> &'static Info;
     /// The registers, each with the largest value that it can hold.
     fn registers(&self) -> Vec<Register>;
+    /// The register that `address` stands for, on a machine that has such addresses.
+    fn register_at(&self, address: u64) -> Option<Register>;
     fn state(&self) -> &State;
     fn map(&self) -> &Arc<SourceMap>;
     fn exit_status(&self) -> u8;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::vm::{Vm, spawn};
 use super::{Outcome, Process, RunOptions};
-use crate::isa::{Build, Guest, Image, Info, Machine, Pipes, Settings, Stop, Watchdog};
+use crate::isa::{Build, Guest, Image, Info, Layout, Machine, Pipes, Register, Settings, Stop, Watchdog};
 use crate::source::{Diagnostic, Input, Severity, SourceMap, Sources, Style, render_all, text};
 
 /// The machines that a workbench knows.
@@ -20,13 +20,20 @@ pub struct Machines {
 #[derive(Clone, Copy, Debug)]
 struct Loader {
     info: &'static Info,
+    layout: Layout,
+    registers: fn() -> Vec<Register>,
     load: fn(&Input, &Settings, &RunOptions) -> Result<Program, BuildError>,
 }
 
 impl Machines {
     /// Adds a machine, which takes over any name or extension that it shares with an earlier one.
     pub fn with<M: Machine>(mut self) -> Machines {
-        self.loaders.push(Loader { info: M::INFO, load: Program::build::<M> });
+        self.loaders.push(Loader {
+            info: M::INFO,
+            layout: M::LAYOUT,
+            registers: registers::<M>,
+            load: Program::build::<M>,
+        });
         self
     }
 
@@ -58,6 +65,12 @@ impl Machines {
         self.loader(machine, file_name).map(|loader| loader.info)
     }
 
+    /// The memory and the registers of the machine that [`pick`](Self::pick) gives.
+    pub(crate) fn shape(&self, machine: Option<&str>, file_name: &str) -> Result<Shape, BuildError> {
+        let &Loader { info, layout, registers, .. } = self.loader(machine, file_name)?;
+        Ok(Shape { info, layout, registers: registers() })
+    }
+
     fn loader(&self, machine: Option<&str>, file_name: &str) -> Result<&Loader, BuildError> {
         let extensions = |info: &'static Info| info.extensions.iter().copied().chain(info.binary_extension);
         let wanted = extension(file_name);
@@ -78,6 +91,18 @@ impl Machines {
             }
         })
     }
+}
+
+/// What is known of a machine without a program.
+pub(crate) struct Shape {
+    pub(crate) info: &'static Info,
+    pub(crate) layout: Layout,
+    pub(crate) registers: Vec<Register>,
+}
+
+/// The registers of `M`, each with the largest value that it can hold.
+pub(super) fn registers<M: Machine>() -> Vec<Register> {
+    M::registers().into_iter().map(|register| register.with_width(M::REGISTER_BITS)).collect()
 }
 
 fn extension(file_name: &str) -> String {

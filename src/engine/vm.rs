@@ -251,14 +251,11 @@ impl<M: Machine> Process for Vm<M> {
     }
 
     fn registers(&self) -> Vec<Register> {
-        let with_width = |register: Register| {
-            let bits = match register.storage {
-                Storage::Counter { bits, .. } => bits,
-                _ => M::REGISTER_BITS,
-            };
-            Register { max: register.max.min(low_bits(bits)), ..register }
-        };
-        M::registers().into_iter().map(with_width).collect()
+        super::program::registers::<M>()
+    }
+
+    fn register_at(&self, address: u64) -> Option<Register> {
+        M::register_at(address).map(|register| register.with_width(M::REGISTER_BITS))
     }
 
     fn state(&self) -> &State {
@@ -354,6 +351,9 @@ impl<M: Machine> Process for Vm<M> {
     }
 
     fn set_word(&mut self, address: u64, value: u64) -> Result<(), String> {
+        if let Some(register) = self.register_at(address) {
+            return self.set_register(&register, value);
+        }
         let max = M::LAYOUT.max_word;
         if value > max {
             return Err(format!("{value} does not fit in a word of memory, which holds up to {max}"));

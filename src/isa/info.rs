@@ -169,6 +169,15 @@ impl Register {
         Register { is_listed_when_zero: false, ..self }
     }
 
+    /// Lowers `max` to what fits in the register, for a machine whose slots have `slot_bits`.
+    pub(crate) fn with_width(self, slot_bits: u32) -> Register {
+        let bits = match self.storage {
+            Storage::Counter { bits, .. } => bits,
+            _ => slot_bits,
+        };
+        Register { max: self.max.min(super::low_bits(bits)), ..self }
+    }
+
     fn new(name: String, storage: Storage) -> Register {
         Register { name, storage, max: u64::MAX, is_listed_when_zero: true }
     }

@@ -32,6 +32,11 @@ pub trait Machine: Clone + Send + Sync + 'static {
     /// The registers that users see, in the order to show them.
     fn registers() -> Vec<Register>;
 
+    /// The register that programs reach through `address`, so that users' tools reach it there too.
+    fn register_at(_address: u64) -> Option<Register> {
+        None
+    }
+
     /// Decodes the instruction at `pc`. The result is kept until a word that it read changes.
     fn decode(&self, pc: u64, code: &mut Code<'_>) -> Result<Self::Instruction, Trap>;
 

@@ -20,13 +20,16 @@ pub struct Layout {
     pub(crate) is_aligned: bool,
     /// The largest value that a user may put in a word.
     pub(crate) max_word: u64,
+    /// No program has memory above this.
+    pub(crate) last_address: u64,
 }
 
 impl Layout {
     /// Each address names a word of 1, 2, 4 or 8 bytes.
     pub const fn words(bytes: u64) -> Layout {
         assert!(matches!(bytes, 1 | 2 | 4 | 8));
-        Layout { cell_bytes: bytes, word_cells: 1, is_aligned: false, max_word: low_bits(8 * bytes as u32) }
+        let max_word = low_bits(8 * bytes as u32);
+        Layout { cell_bytes: bytes, word_cells: 1, is_aligned: false, max_word, last_address: u64::MAX }
     }
 
     /// Each address names a byte, and a word is 1, 2, 4 or 8 of them, little-endian.
@@ -42,6 +45,11 @@ impl Layout {
     /// Refuses words above `max` from the debugger and the grader.
     pub const fn at_most(self, max: u64) -> Layout {
         Layout { max_word: max, ..self }
+    }
+
+    /// Lets the grader refuse a suite with addresses from `end` on, before any program is built.
+    pub const fn below(self, end: u64) -> Layout {
+        Layout { last_address: end - 1, ..self }
     }
 
     pub(crate) const fn word_bytes(self) -> usize {

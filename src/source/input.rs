@@ -5,6 +5,8 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 const MAX_SOURCE_BYTES: u64 = 64 << 20;
+/// Building takes many times the size of a source, and a grader builds several at once.
+const MAX_UNTRUSTED_BYTES: u64 = 4 << 20;
 
 /// A file's name and its bytes as they were saved.
 #[derive(Clone, Debug)]
@@ -24,9 +26,9 @@ pub enum ReadError {
     /// The operating system refused.
     #[error(transparent)]
     Io(#[from] io::Error),
-    /// The file is above the size limit.
-    #[error("it is larger than the limit of {} MiB", MAX_SOURCE_BYTES >> 20)]
-    TooLarge,
+    /// The file is above the size limit, which is this many bytes.
+    #[error("it is larger than the limit of {} MiB", .0 >> 20)]
+    TooLarge(u64),
     /// The file is not one that this program may read.
     #[error("it is outside the folder that this program may read")]
     Forbidden,
@@ -43,16 +45,19 @@ impl Input {
 
     /// Reads a file that the user named, which may be a pipe.
     pub fn read(path: impl AsRef<Path>) -> Result<Input, ReadError> {
-        let path = path.as_ref();
+        Input::read_at_most(path.as_ref(), MAX_SOURCE_BYTES)
+    }
+
+    fn read_at_most(path: &Path, limit: u64) -> Result<Input, ReadError> {
         let file = File::open(path)?;
         let size = file.metadata()?.len();
-        if size > MAX_SOURCE_BYTES {
-            return Err(ReadError::TooLarge);
+        if size > limit {
+            return Err(ReadError::TooLarge(limit));
         }
         let mut bytes = Vec::new();
         bytes.try_reserve_exact(size as usize).map_err(io::Error::from)?;
-        if file.take(MAX_SOURCE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_SOURCE_BYTES {
-            return Err(ReadError::TooLarge);
+        if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+            return Err(ReadError::TooLarge(limit));
         }
         Ok(Input { path: Some(path.to_owned()), ..Input::new(path.display().to_string(), bytes) })
     }
@@ -91,7 +96,10 @@ impl FileAccess {
         if !fs::metadata(path)?.is_file() {
             return Err(ReadError::NotRegular);
         }
-        Input::read(path)
+        match self {
+            FileAccess::Anywhere => Input::read(path),
+            FileAccess::Within(_) => Input::read_at_most(path, MAX_UNTRUSTED_BYTES),
+        }
     }
 }
 

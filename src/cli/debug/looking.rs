@@ -113,7 +113,7 @@ impl Session {
     fn words_at(&self, address: u64, count: u64, format: Format) -> Vec<String> {
         let process = self.debugger.process();
         let memory = &process.state().memory;
-        let word = |index: u64| memory.peek(address.checked_add(index * memory.layout.word_cells)?);
+        let word = |index: u64| process.word(address.checked_add(index * memory.layout.word_cells)?);
         let show = |word: u64| format.show_within(word.into(), memory.layout.max_word, process);
         (0..count).map_while(word).map(show).collect()
     }

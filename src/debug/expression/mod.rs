@@ -75,7 +75,7 @@ impl Expression {
             Expression::Register(register) => process.state().register(register).into(),
             Expression::Word(address) => {
                 let address = address.address(process)?;
-                process.state().memory.peek(address).ok_or_else(|| no_memory(address, process))?.into()
+                process.word(address).ok_or_else(|| no_memory(address, process))?.into()
             }
             Expression::Address => process.address(process.state().pc).into(),
             Expression::Steps => process.state().steps.into(),
@@ -154,7 +154,10 @@ impl Scope<'_> {
         let text = text.trim();
         match expression {
             Expression::Register(register) => Ok(Place::Register(register)),
-            Expression::Word(address) => address.address(self.process).map(Place::Word),
+            Expression::Word(address) => {
+                let address = address.address(self.process)?;
+                Ok(self.process.register_at(address).map_or(Place::Word(address), Place::Register))
+            }
             other => {
                 let help = match other {
                     Expression::Number(_) => {

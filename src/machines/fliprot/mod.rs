@@ -80,7 +80,7 @@ impl Machine for FlipRot {
         reference: include_str!("../../../docs/machines/fliprot.md"),
         ..Info::new("fliprot", "FlipRot", &["frs"])
     };
-    const LAYOUT: Layout = Layout::bytes(8);
+    const LAYOUT: Layout = Layout::bytes(8).below(system::STACK_END);
     const REGISTER_BITS: u32 = 64;
 
     fn load(input: &Input, build: &mut Build<'_, Self>) -> Option<Image<Self>> {

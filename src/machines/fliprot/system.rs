@@ -16,7 +16,7 @@ const COUNT_IS_OUTPUT: u8 = 10;
 
 const HEAP: usize = 0;
 const STACK: usize = 1;
-const STACK_END: u64 = 1 << 48;
+pub(super) const STACK_END: u64 = 1 << 48;
 const FIRST_STACK_SIZE: u64 = 16384;
 const LARGEST_REQUEST: u64 = 1 << 32;
 const LEAST_GROWTH: u64 = 256;

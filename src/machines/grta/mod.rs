@@ -68,7 +68,7 @@ impl Machine for Grta {
         reference: include_str!("../../../docs/machines/grta.md"),
         ..Info::new("grta", "G.R.T.A.", &["grta"])
     };
-    const LAYOUT: Layout = Layout::words(1);
+    const LAYOUT: Layout = Layout::words(1).below(1 << 32);
     const REGISTER_BITS: u32 = 32;
 
     fn load(input: &Input, build: &mut Build<'_, Self>) -> Option<Image<Self>> {

@@ -87,7 +87,7 @@ impl Machine for Gtkml {
         reference: include_str!("../../../docs/machines/gtkml.md"),
         ..Info::new("gtkml", "gtk-ml", &["gtkml", "gtkasm"])
     };
-    const LAYOUT: Layout = Layout::bytes(8).aligned();
+    const LAYOUT: Layout = Layout::bytes(8).aligned().below(DATA.end);
     const REGISTER_BITS: u32 = 64;
     const PC_SHIFT: u32 = 3;
 

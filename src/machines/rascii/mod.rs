@@ -91,7 +91,7 @@ impl Machine for Rascii {
         reference: include_str!("../../../docs/machines/rascii.md"),
         ..Info::new("rascii", "R-ASCII", &["ram"])
     };
-    const LAYOUT: Layout = Layout::words(2);
+    const LAYOUT: Layout = Layout::words(2).below(WORDS);
     const REGISTER_BITS: u32 = 16;
     const PC_SHIFT: u32 = 1;
 

@@ -95,7 +95,7 @@ impl Machine for Tera {
         reference: include_str!("../../../docs/machines/tera.md"),
         ..Info::new("tera", "Tera", &["tasl"])
     };
-    const LAYOUT: Layout = Layout::words(2).at_most(STATES - 1);
+    const LAYOUT: Layout = Layout::words(2).at_most(STATES - 1).below(TAIL.end);
     const REGISTER_BITS: u32 = 16;
 
     fn load(input: &Input, build: &mut Build<'_, Self>) -> Option<Image<Self>> {
@@ -114,6 +114,11 @@ impl Machine for Tera {
             in_slot(RET),
             Register::counter("SECTOR", TRYTE_BITS, SECTOR_BITS).at_most(SECTORS - 1),
         ]
+    }
+
+    fn register_at(address: u64) -> Option<Register> {
+        let cell = address % STATES;
+        (address < TAIL.start && cell <= RET).then(|| Self::registers().swap_remove(cell as usize))
     }
 
     fn decode(&self, pc: u64, code: &mut Code<'_>) -> Result<Instruction, Trap> {
