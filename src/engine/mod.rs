@@ -1,7 +1,9 @@
 //! Runs the programs of any machine: the interpreter, the compiler, and the choice between them.
 
 mod decoder;
+mod driver;
 mod interpreter;
+mod jit;
 mod outcome;
 mod process;
 mod program;

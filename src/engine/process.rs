@@ -96,6 +96,17 @@ pub(crate) struct Stops {
     pub(crate) watches: Vec<Watch>,
 }
 
+impl Stops {
+    pub(super) fn is_empty(&self) -> bool {
+        self.breakpoints.is_empty() && self.watches.is_empty()
+    }
+
+    /// The watches on writes, or those on reads.
+    pub(super) fn watches(&self, on_write: bool) -> impl Iterator<Item = &Watch> {
+        self.watches.iter().filter(move |watch| if on_write { watch.on_write } else { watch.on_read })
+    }
+}
+
 /// A moment of a run that it can return to.
 pub(crate) struct Checkpoint {
     pub(super) pc: u64,

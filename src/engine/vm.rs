@@ -1,34 +1,31 @@
-//! One machine's running program: the loop that hands steps to the interpreter or to compiled code.
+//! One machine's running program, and all that tools can do to it.
 
 use std::io::{self, Write};
-use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::decoder::Decoder;
-use super::interpreter::Interpreter;
+use super::jit::Jit;
 use super::process::Observer;
 use super::survey;
 use super::{Checkpoint, Process, RunOptions, Step, Stops};
 use crate::isa::{
-    Build, Code, Console, Environment, Flow, Guest, Host, Image, Info, Limit, Limits, Machine, Memory,
-    Register, Role, Settings, State, Stop, Storage, StreamPositions, Streams, Trap, Watchdog, low_bits,
+    Build, Code, Console, Environment, Guest, Host, Image, Info, Limits, Machine, Memory, Register, Role,
+    Settings, State, Stop, Storage, StreamPositions, Streams, Watchdog, low_bits,
 };
 use crate::source::SourceMap;
 
-/// How many steps run between two looks at the watchdog.
-const SLICE: u64 = 1 << 20;
-const OBSERVED_SLICE: u64 = 1 << 14;
-
 pub(super) struct Vm<M: Machine> {
-    state: State,
-    environment: Environment<M>,
-    has_halted: bool,
-    decoder: Decoder<M>,
+    pub(super) state: State,
+    pub(super) environment: Environment<M>,
+    pub(super) has_halted: bool,
+    pub(super) decoder: Decoder<M>,
     /// The version of the machine's own code that `decoder` knows.
-    code_version: u64,
-    stops: Stops,
-    step: Step,
+    pub(super) code_version: u64,
+    /// Absent under [`Engine::Interp`](super::Engine::Interp).
+    pub(super) jit: Option<Jit>,
+    pub(super) stops: Stops,
+    pub(super) step: Step,
 }
 
 /// Starts a program on a loader's behalf.
@@ -77,171 +74,10 @@ impl<M: Machine> Vm<M> {
             has_halted: false,
             decoder: Decoder::new(),
             code_version: 0,
+            jit: Jit::new(options.engine),
             stops: Stops::default(),
             step: Step::default(),
         })
-    }
-
-    /// Calls `advance` with the end of one slice after another, until something stops the run.
-    fn in_slices(
-        &mut self,
-        until: u64,
-        slice: u64,
-        console: &mut dyn Console,
-        mut advance: impl FnMut(&mut Self, u64, &mut dyn Console) -> Result<(), Trap>,
-    ) -> Stop {
-        let step_limit = self.environment.limits.steps.unwrap_or(u64::MAX);
-        let mut result = Ok(());
-        loop {
-            if let Err(stop) = self.environment.streams.flush(console) {
-                return stop;
-            }
-            self.has_halted |= self.environment.machine.ends_at(self.state.pc);
-            match result {
-                Err(Stop::Fault(fault)) => {
-                    return Stop::Fault(self.environment.machine.explain(fault, &self.state));
-                }
-                Err(stop) if stop != Stop::Paused => return stop,
-                _ if self.has_halted => return Stop::Halted,
-                _ if self.state.steps >= step_limit => return Stop::Limit(Limit::Steps),
-                Ok(()) if self.state.steps < until => {}
-                _ => return Stop::Paused,
-            }
-            self.notice_new_code(true);
-            self.decoder.pardon();
-            let end = until.min(step_limit).min(self.state.steps.saturating_add(slice));
-            result = self
-                .environment
-                .watchdog
-                .check()
-                .and_then(|()| advance(self, end, console).map_err(|trap| *trap.0));
-        }
-    }
-
-    /// Runs at full speed up to step `end`, or to a halt.
-    fn advance(&mut self, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
-        while self.state.steps < end && !self.has_halted {
-            if self.stops == Stops::default() {
-                self.interpret_cached(end, console)?;
-                if self.state.steps < end && !self.has_halted {
-                    self.step::<false>(console)?;
-                }
-            } else {
-                self.step_with_stops(console)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The interpreter's loop. It returns at step `end`, or where the cache has no instruction.
-    fn interpret_cached(&mut self, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
-        let lines = self.decoder.lines();
-        let mut cpu = Interpreter::<M, false> {
-            pc: self.state.pc,
-            steps: self.state.steps,
-            state: &mut self.state,
-            environment: &mut self.environment,
-            console,
-            step: &mut self.step,
-            changed_code: false,
-        };
-        let mut result = Ok(());
-        while cpu.steps < end {
-            let Some(instruction) = Decoder::<M>::cached(lines, cpu.pc) else { break };
-            match M::execute(instruction, cpu.pc, &mut cpu) {
-                Ok(flow) => {
-                    cpu.pc = flow.pc();
-                    cpu.steps += 1;
-                    if let Flow::Halt(_) = flow {
-                        self.has_halted = true;
-                        break;
-                    }
-                }
-                Err(trap) => {
-                    result = Err(trap);
-                    break;
-                }
-            }
-            if cpu.changed_code {
-                break;
-            }
-        }
-        (self.state.pc, self.state.steps) = (cpu.pc, cpu.steps);
-        self.notice_new_code(true);
-        result
-    }
-
-    /// Runs one instruction whatever the cache holds, and says whether there was one to run.
-    #[inline]
-    fn step<const OBSERVED: bool>(&mut self, console: &mut dyn Console) -> Result<bool, Trap> {
-        let (pc, steps) = (self.state.pc, self.state.steps);
-        let instruction = match Decoder::<M>::cached(self.decoder.lines(), pc) {
-            Some(instruction) => *instruction,
-            None if self.environment.machine.ends_at(pc) => {
-                self.has_halted = true;
-                return Ok(false);
-            }
-            None => self.decode(pc)?,
-        };
-        if OBSERVED {
-            self.step.clear();
-        }
-        let mut cpu = Interpreter::<M, OBSERVED> {
-            pc,
-            steps,
-            state: &mut self.state,
-            environment: &mut self.environment,
-            console,
-            step: &mut self.step,
-            changed_code: false,
-        };
-        let flow = M::execute(&instruction, pc, &mut cpu)?;
-        if cpu.changed_code {
-            self.notice_new_code(true);
-        }
-        (self.state.pc, self.state.steps) = (flow.pc(), steps + 1);
-        self.has_halted = matches!(flow, Flow::Halt(_));
-        if OBSERVED {
-            let step = &mut self.step;
-            (step.number, step.pc, step.address) = (steps + 1, pc, M::address(pc));
-            (step.flow, step.next_address, step.role) = (flow, M::address(flow.pc()), M::role(&instruction));
-        }
-        Ok(true)
-    }
-
-    fn step_with_stops(&mut self, console: &mut dyn Console) -> Result<(), Trap> {
-        if self.stops.breakpoints.contains(&M::address(self.state.pc)) {
-            return Err(Stop::Breakpoint.into());
-        }
-        let hit =
-            |vm: &Self| vm.stops.watches.iter().any(|watch| watch.is_hit_by(&vm.step, M::LAYOUT.word_cells));
-        if self.step::<true>(console)? && hit(self) {
-            return Err(Stop::Watchpoint.into());
-        }
-        Ok(())
-    }
-
-    #[inline(never)]
-    fn decode(&mut self, pc: u64) -> Result<M::Instruction, Trap> {
-        let (instruction, holds_still) =
-            self.decoder.decode(&self.environment.machine, pc, &mut self.state.memory)?;
-        if holds_still {
-            self.decoder.cache(pc, instruction);
-        }
-        Ok(instruction)
-    }
-
-    /// Drops what was built from code that has changed since.
-    #[inline]
-    fn notice_new_code(&mut self, is_by_program: bool) {
-        if self.state.memory.rewritten.is_empty() && self.code_version == self.environment.code_version {
-            return;
-        }
-        self.code_version = self.environment.code_version;
-        self.decoder.clear();
-        for address in self.state.memory.rewritten.drain(..).filter(|_| is_by_program) {
-            self.decoder.count_rewrite(address);
-        }
     }
 }
 
@@ -275,18 +111,11 @@ impl<M: Machine> Process for Vm<M> {
     }
 
     fn run(&mut self, until: u64, console: &mut dyn Console) -> Stop {
-        self.in_slices(until, SLICE, console, Self::advance)
+        self.run_until(until, console)
     }
 
     fn observe(&mut self, until: u64, console: &mut dyn Console, observer: &mut Observer<'_>) -> Stop {
-        self.in_slices(until, OBSERVED_SLICE, console, |vm, end, console| {
-            while vm.state.steps < end && !vm.has_halted && vm.step::<true>(console)? {
-                if let ControlFlow::Break(()) = observer(&vm.step, &vm.state) {
-                    return Err(Stop::Paused.into());
-                }
-            }
-            Ok(())
-        })
+        self.observe_until(until, console, observer)
     }
 
     fn last_step(&self) -> &Step {
@@ -294,7 +123,10 @@ impl<M: Machine> Process for Vm<M> {
     }
 
     fn set_stops(&mut self, stops: &Stops) {
-        self.stops.clone_from(stops);
+        if self.stops != *stops {
+            self.stops.clone_from(stops);
+            self.drop_compiled_code();
+        }
     }
 
     fn wall(&self) -> Option<(u64, &'static str)> {

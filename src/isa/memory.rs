@@ -11,6 +11,8 @@ use super::{Fault, Limit, Segment, Trap, low_bits};
 
 /// The least number of cells by which a live part grows.
 const LIVE_GRANULE: u64 = 1 << 14;
+/// A plain segment of up to this many bytes is live from the start, which spares compiled code checks.
+const SMALL_SEGMENT_BYTES: u64 = 2 << 20;
 
 /// What an address names, and what a load or store moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,9 +63,14 @@ impl Layout {
         low_bits(8 * self.word_bytes() as u32)
     }
 
+    /// What the address of a word is a multiple of.
+    pub(crate) const fn alignment(self) -> u64 {
+        if self.is_aligned { self.word_cells } else { 1 }
+    }
+
     #[inline(always)]
     pub(crate) const fn misaligns(self, address: u64) -> bool {
-        self.is_aligned && address & (self.word_cells - 1) != 0
+        address & (self.alignment() - 1) != 0
     }
 }
 
@@ -76,6 +83,7 @@ pub(crate) struct Area {
     /// What a program may access. It can reach beyond `reserved`.
     pub(crate) legal: Range<u64>,
     pub(crate) live: Range<u64>,
+    pub(crate) is_always_live: bool,
     pub(crate) bytes: MmapMut,
 }
 
@@ -94,13 +102,20 @@ impl Area {
             // Under a cap on address space, leave some for other segments and for ourselves.
             cells /= 2;
         }
+        let is_plain = cells == whole && segment.size == whole && segment.fill == 0 && !segment.is_metered;
+        let is_always_live = is_plain && whole <= SMALL_SEGMENT_BYTES / layout.cell_bytes;
         Ok(Area {
             reserved: span(segment, cells),
             legal: span(segment, segment.size),
-            live: span(segment, 0),
+            live: span(segment, if is_always_live { whole } else { 0 }),
+            is_always_live,
             bytes: map(cells).ok_or(Limit::Memory)?,
             segment: segment.clone(),
         })
+    }
+
+    pub(crate) fn grows_down(&self) -> bool {
+        self.segment.grows_down
     }
 
     /// Where the cells of `addresses`, which must be reserved, are in `bytes`.
@@ -165,6 +180,14 @@ impl Memory {
     /// The addresses that the segment with this index has now.
     pub fn segment(&self, index: usize) -> Range<u64> {
         self.areas[index].legal.clone()
+    }
+
+    /// Whether a load, or a store, of the word at `address` would do no more than move that word.
+    pub(crate) fn is_plain(&self, address: u64, is_store: bool) -> bool {
+        let cells = self.layout.word_cells;
+        !self.layout.misaligns(address)
+            && self.areas.iter().any(|area| holds(&area.live, address, cells))
+            && !(is_store && (address..address + cells).any(|a| self.is_code.get(a as usize) == Some(&true)))
     }
 
     /// Loads a word. `layout` is this memory's own, given as a constant so that the checks fold.
@@ -291,6 +314,7 @@ impl Memory {
         for address in addresses.start..addresses.end.min(self.is_code.len() as u64) {
             if std::mem::take(&mut self.is_code[address as usize]) {
                 self.rewritten.push(address);
+                self.epoch += 1;
             }
         }
         self.rewritten.len() > before

@@ -12,6 +12,12 @@ pub enum Domain {
     Float,
 }
 
+impl Domain {
+    pub(crate) fn outcomes(self) -> Relation {
+        Relation(if self == Domain::Float { 1 | 2 | 4 | 8 } else { 1 | 2 | 4 })
+    }
+}
+
 /// A set of the outcomes of a comparison. As sets, relations combine with `and`, `or` and `not`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Relation(pub(crate) u8);
@@ -24,6 +30,15 @@ impl Relation {
     pub(crate) const AT_MOST: Relation = Relation(1 | 2);
     pub(crate) const AT_LEAST: Relation = Relation(2 | 4);
     pub(crate) const DIFFERENT: Relation = Relation(1 | 4);
+
+    pub(crate) fn negated(self, domain: Domain) -> Relation {
+        Relation(domain.outcomes().0 & !self.0)
+    }
+
+    /// The same relation with its two sides swapped.
+    pub(crate) fn mirrored(self) -> Relation {
+        Relation(self.0 & (2 | 8) | (self.0 & 1) << 2 | (self.0 & 4) >> 2)
+    }
 
     #[inline(always)]
     fn holds<T: PartialOrd>(self, a: T, b: T) -> bool {

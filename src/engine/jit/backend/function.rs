@@ -1,0 +1,277 @@
+//! Writes a region as one Cranelift function: its entries, its blocks, its jumps and its exits.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F64, I32, I64};
+use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Type, Value};
+use cranelift_frontend::FunctionBuilder;
+
+use crate::engine::jit::footprint::host_origin;
+use crate::engine::jit::graph::Term;
+use crate::engine::jit::places::{Home, Place, PlaceSet};
+use crate::engine::jit::plan::Plan;
+use crate::engine::jit::region::{End, Leaf, Operation, Region, Target, Tree};
+use crate::isa::Memory;
+
+/// A place where compiled code returns.
+#[derive(Clone, Copy)]
+pub(in crate::engine::jit) struct Exit {
+    pub(in crate::engine::jit) pc: u64,
+    /// The steps done beyond the fuel burnt, and beyond the potential of the entry.
+    pub(in crate::engine::jit) steps: i64,
+    pub(in crate::engine::jit) cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::engine::jit) enum Cause {
+    /// The next instruction is the interpreter's job.
+    Instruction,
+    /// The next instruction does something that the code was not made for.
+    Surprise,
+    Fuel,
+}
+
+pub(super) struct Emitter<'a> {
+    pub(super) builder: FunctionBuilder<'a>,
+    region: &'a Region,
+    plan: &'a Plan,
+    memory: &'a Memory,
+    /// The function's two pointers: to the slots, and to the fuel and then each window's room.
+    slots: Value,
+    pub(super) frame: Value,
+    heads: Vec<ir::Block>,
+    /// Takes the fuel and an exit's index, and returns.
+    epilogue: ir::Block,
+    pub(super) exits: Vec<Exit>,
+    /// Data that the code points into.
+    pub(super) tables: Vec<Box<[u16]>>,
+
+    // The rest is of the tree that is being written.
+    index: usize,
+    pub(super) tree: &'a Tree,
+    fuel: Value,
+    pub(super) held: Vec<(Place, Value)>,
+    /// The value of each node that has one on the way to this block, and the order they came in.
+    pub(super) values: Vec<Option<Value>>,
+    pub(super) defined: Vec<u32>,
+}
+
+impl<'a> Emitter<'a> {
+    /// Writes the body of a function of the slots, the frame and an entry's index.
+    pub(super) fn emit(
+        mut builder: FunctionBuilder<'a>,
+        region: &'a Region,
+        plan: &'a Plan,
+        memory: &'a Memory,
+    ) -> Self {
+        let prologue = builder.create_block();
+        builder.append_block_params_for_function_params(prologue);
+        builder.switch_to_block(prologue);
+        let &[slots, frame, entry] = builder.block_params(prologue) else { unreachable!("the signature") };
+        let fuel = builder.ins().load(I64, MemFlagsData::trusted(), frame, 0);
+        let mut emitter = Emitter {
+            epilogue: builder.create_block(),
+            builder,
+            region,
+            plan,
+            memory,
+            slots,
+            frame,
+            heads: vec![],
+            exits: vec![],
+            tables: vec![],
+            index: 0,
+            tree: &region.trees[0],
+            fuel,
+            held: vec![],
+            values: vec![],
+            defined: vec![],
+        };
+        emitter.heads = (0..region.trees.len()).map(|tree| emitter.create_head(tree)).collect();
+        emitter.entries(entry);
+        (0..region.trees.len()).for_each(|tree| emitter.tree(tree));
+        emitter.epilogue();
+        emitter.builder.seal_all_blocks();
+        emitter
+    }
+
+    fn create_head(&mut self, tree: usize) -> ir::Block {
+        let head = self.builder.create_block();
+        self.builder.append_block_param(head, I64);
+        for place in self.plan.assignments[tree].held.iter() {
+            self.builder.append_block_param(head, self.type_of(place));
+        }
+        head
+    }
+
+    fn entries(&mut self, entry: Value) {
+        let blocks: Vec<_> = self.plan.entries.iter().map(|_| self.builder.create_block()).collect();
+        self.branch_by_index(entry, &blocks);
+        for (&block, &tree) in blocks.iter().zip(&self.plan.entries) {
+            self.builder.switch_to_block(block);
+            let mut arguments = vec![BlockArg::from(self.fuel)];
+            for place in self.plan.assignments[tree].held.iter() {
+                arguments.push(self.load_home(place).into());
+            }
+            self.builder.ins().jump(self.heads[tree], &arguments);
+        }
+    }
+
+    fn epilogue(&mut self) {
+        let [fuel, exit] = [I64, I32].map(|kind| self.builder.append_block_param(self.epilogue, kind));
+        self.builder.switch_to_block(self.epilogue);
+        self.builder.ins().store(MemFlagsData::trusted(), fuel, self.frame, 0);
+        self.builder.ins().return_(&[exit]);
+    }
+
+    fn tree(&mut self, index: usize) {
+        (self.index, self.tree) = (index, &self.region.trees[index]);
+        let parameters = self.builder.block_params(self.heads[index]);
+        self.fuel = parameters[0];
+        self.held = self.plan.assignments[index].held.iter().zip(parameters[1..].iter().copied()).collect();
+        self.values = vec![None; self.tree.graph.len()];
+        self.within(self.heads[index], |emitter| emitter.block(0));
+    }
+
+    /// Fills a block with `fill`. The values made there are not to be used elsewhere.
+    pub(super) fn within(&mut self, block: ir::Block, fill: impl FnOnce(&mut Self)) {
+        let outer = self.defined.len();
+        self.builder.switch_to_block(block);
+        fill(self);
+        self.defined.drain(outer..).for_each(|node| self.values[node as usize] = None);
+    }
+
+    /// Writes a block of the tree, and those below it.
+    pub(super) fn block(&mut self, index: usize) {
+        let (tree, word_bytes) = (self.tree, self.memory.layout.word_bytes());
+        for operation in &tree.blocks[index].operations {
+            match *operation {
+                Operation::Check(access) => {
+                    if let Some((passes, leaf)) = tree.accesses[access].guard {
+                        self.guard(passes, &tree.leaves[leaf]);
+                    }
+                }
+                Operation::Load(access, term) => {
+                    let pointer = self.integer(tree.accesses[access].pointer);
+                    let value = self.load(pointer, 0, word_bytes, I64);
+                    self.define(term, value);
+                }
+                Operation::Store(access, term) => {
+                    let (pointer, value) = (self.integer(tree.accesses[access].pointer), self.value(term));
+                    self.store(pointer, 0, word_bytes, value);
+                }
+            }
+        }
+        match &tree.blocks[index].end {
+            End::Leaf(leaf) => self.leaf(&tree.leaves[*leaf]),
+            End::Fork { value, arms, otherwise } => self.fork(index, *value, arms, *otherwise),
+        }
+    }
+
+    fn guard(&mut self, passes: Term, leaf: &Leaf) {
+        let (passed, failed) = (self.builder.create_block(), self.cold_block());
+        self.branch(passes, passed, failed);
+        self.within(failed, |emitter| emitter.leaf(leaf));
+        self.builder.switch_to_block(passed);
+    }
+
+    pub(super) fn cold_block(&mut self) -> ir::Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    fn leaf(&mut self, leaf: &Leaf) {
+        let dirty = self.plan.assignments[self.index].dirty | leaf.written();
+        let steps = self.plan.fuel.potentials[self.index] + leaf.steps;
+        let cause = match leaf.target {
+            Target::Tree(target) => return self.jump(leaf, dirty, steps, target),
+            Target::Interpreter(_) => Cause::Instruction,
+            Target::Surprise => Cause::Surprise,
+        };
+        let values = self.values_at(leaf, dirty);
+        self.write_back(&values);
+        self.exit(self.fuel, Exit { pc: leaf.pc, steps, cause });
+    }
+
+    fn jump(&mut self, leaf: &Leaf, dirty: PlaceSet, steps: i64, target: usize) {
+        let (there, potential) = (self.plan.assignments[target], self.plan.fuel.potentials[target]);
+        let is_backward = target <= self.index;
+        // Every value is made before any home is written, since some are read from their homes.
+        let fuel = self.builder.ins().iadd_imm_s(self.fuel, potential - steps);
+        let mut arguments = vec![BlockArg::from(fuel)];
+        for (place, value) in self.values_at(leaf, there.held) {
+            arguments.push(self.convert(value, self.type_of(place)).into());
+        }
+        let due = (dirty & there.live) - there.dirty;
+        let (now, on_exit) =
+            (self.values_at(leaf, due), is_backward.then(|| self.values_at(leaf, dirty - due)));
+        self.write_back(&now);
+
+        let Some(on_exit) = on_exit else {
+            self.builder.ins().jump(self.heads[target], &arguments);
+            return;
+        };
+        let (has_fuel, stop) =
+            (self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0), self.cold_block());
+        self.builder.ins().brif(has_fuel, self.heads[target], &arguments, stop, &[]);
+        self.builder.switch_to_block(stop);
+        self.write_back(&on_exit);
+        self.exit(fuel, Exit { pc: leaf.pc, steps: potential, cause: Cause::Fuel });
+    }
+
+    fn exit(&mut self, fuel: Value, exit: Exit) {
+        let index = self.builder.ins().iconst(I32, self.exits.len() as i64);
+        self.exits.push(exit);
+        self.builder.ins().jump(self.epilogue, &[fuel.into(), index.into()]);
+    }
+
+    fn value_at(&mut self, leaf: &Leaf, place: Place) -> Value {
+        let changed = leaf.changes.iter().find(|change| change.0 == place).map(|change| change.1);
+        match changed.or_else(|| self.tree.pins.get(place, &self.region.places).map(Term::Constant)) {
+            Some(term) => self.value(term),
+            None => self.input(place),
+        }
+    }
+
+    fn values_at(&mut self, leaf: &Leaf, places: PlaceSet) -> Vec<(Place, Value)> {
+        places.iter().map(|place| (place, self.value_at(leaf, place))).collect()
+    }
+
+    /// What a place holds at the head, which is not pinned.
+    pub(super) fn input(&mut self, place: Place) -> Value {
+        let held = self.held.iter().find(|held| held.0 == place);
+        held.map(|held| held.1).unwrap_or_else(|| self.load_home(place))
+    }
+
+    fn type_of(&self, place: Place) -> Type {
+        if self.plan.floats.contains(place) { F64 } else { I64 }
+    }
+
+    /// A pointer, an offset from it, and a size.
+    fn home(&mut self, place: Place) -> (Value, i32, usize) {
+        match self.region.places.homes[place] {
+            Home::Slot(slot) => (self.slots, 8 * i32::from(slot), 8),
+            Home::Cell(address) => {
+                let layout = self.memory.layout;
+                let area = self.memory.area_of(address, 1).expect("translation has found it live");
+                let pointer =
+                    host_origin(self.memory, area).wrapping_add(address.wrapping_mul(layout.cell_bytes));
+                // Neighbours share their upper bits, and so a register.
+                let (base, offset) = (pointer & !0xffff, pointer & 0xffff);
+                (self.builder.ins().iconst(I64, base as i64), offset as i32, layout.word_bytes())
+            }
+        }
+    }
+
+    fn load_home(&mut self, place: Place) -> Value {
+        let (pointer, offset, bytes) = self.home(place);
+        self.load(pointer, offset, bytes, self.type_of(place))
+    }
+
+    fn write_back(&mut self, values: &[(Place, Value)]) {
+        for &(place, value) in values {
+            let (pointer, offset, bytes) = self.home(place);
+            self.store(pointer, offset, bytes, value);
+        }
+    }
+}

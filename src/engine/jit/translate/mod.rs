@@ -1,0 +1,125 @@
+//! Turns guest code into a [`Region`] by running each instruction's meaning on expressions.
+
+mod explore;
+mod symbolic;
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::graph::Term;
+use super::places::Home;
+use super::profile::Profile;
+use super::region::Region;
+use crate::engine::Stops;
+use crate::engine::decoder::Decoder;
+use crate::isa::{Layout, Machine, State};
+use explore::Explorer;
+
+/// After this many tries, no cell is made a place.
+const MOST_PROMOTING_ROUNDS: u32 = 4;
+const MOST_ROUNDS: u32 = 7;
+/// A cell is no place if accesses at computed addresses are this much more frequent than its own,
+/// since they would all have to check that they miss it.
+const COLD_CELL_RATIO: f32 = 64.0;
+
+/// The running program that is to be compiled.
+pub(super) struct Subject<'a, M: Machine> {
+    pub(super) machine: &'a M,
+    pub(super) state: &'a State,
+    pub(super) decoder: &'a Decoder<M>,
+    pub(super) stops: &'a Stops,
+    pub(super) profile: &'a Profile,
+    /// Whether to take in code that has not been seen to run.
+    pub(super) is_eager: bool,
+}
+
+impl<M: Machine> Subject<'_, M> {
+    /// What a place holds now, unless it is known to change where compiled code does not see.
+    fn steady_value(&self, home: Home) -> Option<u64> {
+        match home {
+            _ if self.profile.restless.contains(&home) => None,
+            Home::Slot(slot) => Some(self.state.slot(slot)),
+            Home::Cell(address) => self.state.memory.peek(address),
+        }
+    }
+
+    /// Whether the word of code at `address` changes too often to be built in.
+    fn is_patched(&self, address: u64, rules: &Rules) -> bool {
+        self.decoder.is_volatile(address) || rules.patched.contains(&address)
+    }
+}
+
+/// What earlier rounds of translation have found out about cells.
+#[derive(Default)]
+struct Rules {
+    round: u32,
+    /// Cells that must stay in memory.
+    demoted: FxHashSet<u64>,
+    /// Words of code that the region itself stores to.
+    patched: FxHashSet<u64>,
+}
+
+impl Rules {
+    fn promotes(&self, address: u64, layout: Layout) -> bool {
+        self.round < MOST_PROMOTING_ROUNDS
+            && address.is_multiple_of(layout.word_cells)
+            && !self.demoted.contains(&address)
+    }
+
+    /// Learns from what these rules gave, and says whether they have changed.
+    fn revise(&mut self, region: &Region, layout: Layout) -> bool {
+        let known = (self.demoted.len(), self.patched.len());
+        self.demote_cells(region, layout);
+        let code: FxHashSet<u64> = region.trees.iter().flat_map(|tree| &tree.code).copied().collect();
+        let overlapped =
+            |address: u64| address.saturating_sub(layout.word_cells - 1)..address + layout.word_cells;
+        let stored = region.fixed_words().filter(|&(_, is_stored)| is_stored);
+        self.patched.extend(stored.flat_map(|(address, _)| overlapped(address)).filter(|a| code.contains(a)));
+        self.round += 1;
+        known != (self.demoted.len(), self.patched.len())
+    }
+
+    fn demote_cells(&mut self, region: &Region, layout: Layout) {
+        let mut weights = vec![0.0; region.places.len()];
+        let mut computed_weight = 0.0;
+        let mut touched: Vec<Range<u64>> = vec![];
+        for tree in &region.trees {
+            let writes = tree.leaves.iter().flat_map(|l| l.changes.iter().map(|c| (c.0, l.probability)));
+            for (place, probability) in writes.chain(tree.reads.iter().copied()) {
+                weights[place] += tree.weight * probability;
+            }
+            for access in &tree.accesses {
+                if let Term::Constant(address) = access.address {
+                    touched.push(address..address + layout.word_cells);
+                } else {
+                    computed_weight += tree.weight * access.probability;
+                    touched.extend(access.reach.iter().cloned());
+                }
+            }
+        }
+        for (place, address) in region.places.cells() {
+            let overlaps =
+                |cells: &Range<u64>| cells.start < address + layout.word_cells && address < cells.end;
+            if weights[place] * COLD_CELL_RATIO < computed_weight || touched.iter().any(overlaps) {
+                self.demoted.insert(address);
+            }
+        }
+    }
+}
+
+/// Translates what the program can reach from where it stands. Also gives how many instructions
+/// that took, counting each time that one was translated.
+pub(super) fn translate<M: Machine>(subject: &Subject<'_, M>) -> (Region, u64) {
+    let mut rules = Rules::default();
+    let mut work = 0;
+    loop {
+        let mut explorer = Explorer::new(subject, &rules);
+        let region = explorer.explore();
+        work += explorer.work;
+        // A region that stores to its own code is safe, as it is never found fit to run.
+        if !rules.revise(&region, M::LAYOUT) || rules.round == MOST_ROUNDS {
+            return (region, work);
+        }
+    }
+}
