@@ -45,6 +45,7 @@ mod source;
 #[cfg(test)]
 mod testing;
 mod units;
+mod web;
 
 pub use cli::main;
 pub use engine::{BuildError, Engine, Machines, Outcome, Program, RunOptions, Status};

@@ -14,6 +14,7 @@ mod rewriting;
 mod startup;
 mod table;
 mod tiering;
+mod workbench;
 
 use std::cell::Cell;
 use std::ffi::OsStr;
@@ -38,6 +39,7 @@ const SECTIONS: &[Section] = &[
     ("rewriting", rewriting::measure),
     ("analyses", analyses::measure),
     ("loaders", loaders::measure),
+    ("workbench", workbench::measure),
 ];
 
 #[derive(Parser)]

@@ -62,6 +62,10 @@ pub(super) enum Command {
     )]
     Debug(super::debug::Debug),
 
+    /// Serve the workbench to a browser on this computer
+    #[command(after_help = "Example:\n  oddcore serve sort.ram")]
+    Serve(super::serve::Serve),
+
     /// Take an original tool's arguments and print in its format
     #[command(after_help = "Example:\n  oddcore compat R-ASCII trace hello.ram")]
     Compat(super::compat::Compat),
@@ -96,6 +100,7 @@ impl Command {
             Command::Adventure(command) => command.run(),
             Command::Generate(command) => command.run(),
             Command::Debug(command) => command.run(context),
+            Command::Serve(command) => command.run(context),
             Command::Compat(command) => command.run(context),
             Command::Examples(command) => command.run(context),
             Command::Completions(command) => command.run(context),

@@ -12,6 +12,7 @@ mod failure;
 mod generate;
 mod manuals;
 mod run;
+mod serve;
 mod terminal;
 
 use std::ffi::{OsStr, OsString};

@@ -34,7 +34,8 @@ use expression::{Scope, Target};
 use history::Policy;
 pub(crate) use motion::{Motion, Reason};
 pub(crate) use sites::Site;
-use timeline::{Edit, Timeline};
+pub(crate) use timeline::Edit;
+use timeline::Timeline;
 
 /// Why the debugger did not do what it was asked to. Nothing has changed.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -178,6 +179,22 @@ impl<C: Console> Debugger<C> {
         let Target { place, value } = self.scope().assignment(text)?;
         self.set(place.clone(), value)?;
         Ok((place, value))
+    }
+
+    /// Does as [`assign`](Self::assign) does, for a place that was picked and not typed.
+    pub(crate) fn set_to(&mut self, place: Place, expression: &str) -> Result<(), Refusal> {
+        let name = match &place {
+            Place::Register(register) => register.name.clone(),
+            Place::Word(address) => format!("[{}]", self.process().info().radix.address(*address)),
+        };
+        let Target { place, value } =
+            self.scope().target(place, &name, &self.scope().expression(expression)?)?;
+        self.set(place, value)
+    }
+
+    /// The changes that were made from outside, in order, each with its moment.
+    pub(crate) fn edits(&self) -> impl Iterator<Item = (u64, &Edit)> {
+        self.timeline.edits()
     }
 
     /// Changes the state. The change is part of this moment from now on, and the recorded future

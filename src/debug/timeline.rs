@@ -15,13 +15,13 @@ const SHORT_RUN: u64 = 1 << 12;
 const MOST_IGNORED_STOPS: u32 = 1 << 12;
 
 /// A change from outside, which every replay makes again.
-pub(super) struct Edit {
+pub(crate) struct Edit {
     pub(super) place: Place,
     pub(super) value: u64,
 }
 
 impl Edit {
-    fn apply(&self, process: &mut dyn Process) -> Result<(), String> {
+    pub(crate) fn apply(&self, process: &mut dyn Process) -> Result<(), String> {
         match &self.place {
             Place::Register(register) => process.set_register(register, self.value),
             Place::Word(address) => process.set_word(*address, self.value),
@@ -75,6 +75,10 @@ impl<C: Console> Timeline<C> {
 
     pub(super) fn wall(&self) -> Option<&'static str> {
         self.wall.map(|(_, what)| what)
+    }
+
+    pub(super) fn edits(&self) -> impl Iterator<Item = (u64, &Edit)> {
+        self.edits.iter().flat_map(|(&moment, edits)| edits.iter().map(move |edit| (moment, edit)))
     }
 
     pub(super) fn history_size(&self) -> HistorySize {

@@ -47,6 +47,15 @@ pub(crate) struct Mark {
     pub(crate) is_enabled: bool,
 }
 
+/// Words of data that belong together, which the workbench shows as a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Table {
+    pub(crate) address: u64,
+    pub(crate) words: u64,
+    /// The words in a row, if the program says.
+    pub(crate) columns: Option<u64>,
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Entry {
     address: u64,
@@ -70,6 +79,7 @@ pub struct SourceMap {
     data: Vec<Entry>,
     links: Vec<Link>,
     symbols: Vec<Symbol>,
+    tables: Vec<Table>,
     pub(crate) marks: Vec<Mark>,
 }
 
@@ -87,6 +97,10 @@ impl SourceMap {
     /// Names a value. A name may stand more than once.
     pub fn symbol(&mut self, name: impl Into<String>, value: u64, kind: SymbolKind, span: Span) {
         self.symbols.push(Symbol { name: name.into(), value, kind, span });
+    }
+
+    pub(crate) fn table(&mut self, table: Table) {
+        self.tables.push(table);
     }
 
     /// Records an instruction that a chain of macros and includes made.
@@ -170,6 +184,10 @@ impl SourceMap {
             let sites = self.chain(entry.context).map(|link| (link.site, link.outer));
             (entry.address, std::iter::once((entry.span, entry.context)).chain(sites))
         })
+    }
+
+    pub(crate) fn tables(&self) -> &[Table] {
+        &self.tables
     }
 
     pub(crate) fn symbols(&self) -> &[Symbol] {

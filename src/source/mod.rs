@@ -13,6 +13,6 @@ pub use files::{FileId, SourceFile, Span};
 pub(crate) use files::{Position, Sources};
 pub(crate) use input::FileAccess;
 pub use input::{Input, ReadError};
-pub(crate) use map::{Context, Mark, Origin, Symbol};
+pub(crate) use map::{Context, Mark, Origin, Symbol, Table};
 pub use map::{SourceMap, SymbolKind};
 pub(crate) use render::{Style, render, render_all};

@@ -11,5 +11,6 @@ mod gtkml;
 mod install;
 mod rascii;
 mod saved_files;
+mod serve;
 mod support;
 mod tera;

@@ -136,6 +136,14 @@ impl Pipeline {
         }
     }
 
+    /// Makes the diagram show the `count` steps up to `last`, which must not fall from call to call.
+    pub(crate) fn draw_latest(&mut self, count: u64, last: u64) {
+        let from = last.saturating_sub(count) + 1;
+        (self.options.from, self.options.count) = (from, count);
+        let kept = self.diagram.iter().position(|row| row.step >= Some(from));
+        self.diagram.drain(..kept.unwrap_or(self.diagram.len()));
+    }
+
     /// Sends a step through the pipeline.
     #[inline(always)]
     fn issue(&mut self, step: &Step) -> (Timing, Option<Verdict>) {

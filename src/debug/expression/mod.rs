@@ -137,7 +137,11 @@ impl Scope<'_> {
     /// Reads `PLACE = EXPRESSION`. A negative value wraps around the size of the place.
     pub(super) fn assignment(self, text: &str) -> Result<Target, Refusal> {
         let (left, written, right) = Parser::new(text, self).whole(Parser::assignment)?;
-        let place = self.place_of(left, written)?;
+        self.target(self.place_of(left, written)?, written, &right)
+    }
+
+    /// The value of `right` as it would be stored in `place`, which the user knows as `written`.
+    pub(super) fn target(self, place: Place, written: &str, right: &Expression) -> Result<Target, Refusal> {
         let max = match &place {
             Place::Register(register) => register.max,
             Place::Word(_) => self.process.state().memory.layout.max_word,

@@ -103,6 +103,9 @@ impl Loader<'_> {
             lints::missing_second_line(line, span, self.report);
         }
         if !section.words.is_empty() || !section.sizes.is_empty() {
+            if section.is_data {
+                self.map.table(section.table());
+            }
             self.sections.push(section);
         }
     }

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use super::WORDS;
 use super::line::Line;
 use crate::isa::Memory;
+use crate::source::Table;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(super) struct Section {
@@ -31,6 +32,14 @@ impl Section {
     pub(super) fn lines(&self) -> impl Iterator<Item = (u16, Line)> {
         let pairs = if self.is_data { &[] } else { self.words.as_chunks().0 };
         (self.start..=u16::MAX).step_by(2).zip(pairs.iter().copied().map(Line::from_words))
+    }
+
+    /// Its words, or as many as its sizes ask for if those are more.
+    pub(super) fn table(&self) -> Table {
+        let sized = self.sizes.iter().copied().reduce(u64::saturating_mul).unwrap_or(0);
+        let words = sized.min(WORDS - u64::from(self.start)).max(self.words.len() as u64);
+        let columns = self.sizes.first().copied().filter(|&width| width > 0 && self.sizes.len() > 1);
+        Table { address: self.start.into(), words, columns }
     }
 
     /// Prints the rows of `memory` that the sizes ask for.
