@@ -1,6 +1,7 @@
 // Registers and words of memory as buttons: marked when they have changed, and edited in place.
 
 import { classes, make } from "./dom.js";
+import { compact } from "./format.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Target } from "./protocol.js" */
@@ -11,9 +12,9 @@ import { classes, make } from "./dom.js";
  * @property {string} label For screen readers.
  * @property {bigint} value
  * @property {Target} target
- * @property {string} [text] What its editor starts with.
  * @property {string} [sets] Makes a press set the target to this, without an editor.
  * @property {boolean} [isConstant]
+ * @property {boolean} [isWritten] Marks it even if it was not in sight before.
  * @property {Record<string, unknown>} [kinds] Further classes.
  */
 
@@ -65,8 +66,9 @@ export class Cells {
    * @param {(Child | Child[])[]} children
    */
   make(cell, ...children) {
-    const { key, label, value, isConstant, kinds } = cell;
-    const changed = !this.#isRunning && (this.#before.get(key) ?? value) !== value;
+    const { key, label, value, isConstant, isWritten, kinds } = cell;
+    const before = this.#before.get(key) ?? value;
+    const changed = !this.#isRunning && (isWritten || before !== value);
     if (!this.#isRunning) this.#now.set(key, value);
     const click = () => {
       if (isConstant || this.#isRunning) return;
@@ -75,7 +77,7 @@ export class Cells {
     };
     const attributes = {
       class: classes({ cell: true, zero: value === 0n, changed, ...kinds }),
-      title: changed ? `${label}, was ${this.#before.get(key)}` : label,
+      title: before === value ? label : `${label}, was ${before}`,
       tabindex: -1,
       "data-key": key,
       "aria-label": `${label}: ${value}${changed ? ", changed" : ""}`,
@@ -90,11 +92,11 @@ export class Cells {
    * @param {HTMLElement} button
    * @param {Cell} cell
    */
-  #edit(button, { key, label, value, target, text }) {
+  #edit(button, { key, label, value, target }) {
     const [own, frame] = [button.getBoundingClientRect(), this.#root.getBoundingClientRect()];
     const width = Math.max(own.width, 130);
     const input = make("input", { class: "cell-input", "aria-label": `New value of ${label}`, spellcheck: false });
-    input.value = text ?? String(value);
+    input.value = compact(value);
     Object.assign(input.style, {
       left: `${Math.min(own.left - frame.left, frame.width - width - 16)}px`,
       top: `${own.top - frame.top + this.#root.scrollTop}px`,

@@ -10,6 +10,7 @@ export class Console {
   #input = find("input", HTMLTextAreaElement);
   #shown = "";
   #wasWaiting = false;
+  #hadFuture = false;
 
   /** @param {Session} session */
   constructor(session) {
@@ -56,6 +57,9 @@ export class Console {
       pieces.map(({ kind, text, is_future }) => make("span", { class: classes({ [kind]: true, future: is_future }) }, text)),
       failure && make("span", { class: "failure" }, [`error: ${failure.message}`, ...failure.details].join("\n  ")),
     );
-    if (wasAtEnd) this.#output.scrollTop = this.#output.scrollHeight;
+    const future = this.#output.querySelector(".future");
+    if (future instanceof HTMLElement && status !== "running") this.#output.scrollTop = future.offsetTop - clientHeight / 2;
+    else if (wasAtEnd || this.#hadFuture) this.#output.scrollTop = this.#output.scrollHeight;
+    this.#hadFuture = Boolean(future);
   }
 }

@@ -42,12 +42,13 @@ export function character(code, otherwise = "") {
 }
 
 /**
- * The bytes of a little-endian word as characters.
+ * The bytes of a little-endian word as characters, unless none of them is one.
  * @param {bigint} word
  * @param {number} bytes
  */
 export function characters(word, bytes) {
-  return Array.from({ length: bytes }, (_, index) => character((word >> BigInt(8 * index)) & 255n, "·")).join("");
+  const all = Array.from({ length: bytes }, (_, index) => character((word >> BigInt(8 * index)) & 255n));
+  return all.some(Boolean) ? all.map((own) => own || "·").join("") : "";
 }
 
 /**

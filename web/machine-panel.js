@@ -39,11 +39,11 @@ export class MachinePanel {
   /** @param {string} machine */
   use(machine) {
     this.#view = viewOf(machine);
-    this.#at = this.#address.value = Object.values(this.#view.landmarks)[0];
     const buttons = Object.entries(this.#view.landmarks).map(([name, at]) =>
-      make("button", { class: "quiet small", type: "button", click: () => this.#look(at) }, name),
+      make("button", { class: "quiet small", type: "button", value: at, click: () => this.#look(at) }, name),
     );
     fill(find("landmarks"), buttons);
+    this.#look(buttons[0].value);
   }
 
   /** @param {Update} update */
@@ -59,6 +59,7 @@ export class MachinePanel {
       const registers = new Map(state.registers.map(({ name, value }) => [name, BigInt(value)]));
       const register = (/** @type {string} */ name) => registers.get(name) ?? 0n;
       this.#instruction(state);
+      this.#stores(state);
       fill(find("own-view"), this.#view.draw({ cells: this.cells, register, windows }));
       this.#registers(state.registers);
       const tables = state.tables.map((table) => this.#table(table, state));
@@ -69,7 +70,9 @@ export class MachinePanel {
 
   /** @param {string} at */
   #look(at) {
-    this.#at = this.#address.value = at;
+    this.#at = at;
+    this.#address.value = Object.values(this.#view.landmarks).includes(at) ? "" : at;
+    for (const button of find("landmarks").querySelectorAll("button")) button.ariaPressed = String(button.value === at);
     this.onWindows();
   }
 
@@ -92,6 +95,20 @@ export class MachinePanel {
       next && make("code", {}, next.text),
       where && make("span", { class: "hint" }, where.filter(Boolean).join(", ")),
     );
+  }
+
+  /** Leads to what the last step wrote, which may be out of sight. @param {State} state */
+  #stores({ stores }) {
+    const links = stores.map((digits) => {
+      const address = this.#view.address(BigInt(digits));
+      const click = () => {
+        this.#look(address);
+        this.#address.focus();
+        find("memory").scrollIntoView({ block: "nearest" });
+      };
+      return make("button", { class: "quiet small", click }, address);
+    });
+    fill(find("stores"), links.length > 0 && "The last step wrote to memory at", links);
   }
 
   /** @param {Register[]} registers */
@@ -119,7 +136,7 @@ export class MachinePanel {
     const where = [this.#view.address(BigInt(address)), size].filter(Boolean).join(", ");
     const columns = Math.min(table.columns ?? this.#view.columns, length);
     const caption = make("caption", {}, name && make("b", {}, name), where);
-    const rows = this.#rows(table, columns, state.word_cells, words.length > columns);
+    const rows = this.#rows(table, columns, state, words.length > columns);
     return make("div", { class: "table" }, make("table", { class: "words" }, caption, rows));
   }
 
@@ -133,23 +150,24 @@ export class MachinePanel {
       return make("p", { class: "hint" }, `There is no memory at ${this.#view.address(BigInt(memory.address))} now.`);
     }
     const { columns } = this.#view;
-    const attributes = { class: `words cells${columns <= 2 ? " inline" : ""}`, "aria-label": "Memory" };
-    return make("table", attributes, this.#rows(memory, columns, state.word_cells, true));
+    const attributes = { class: `words cells${columns <= 2 ? " inline" : ""}`, "aria-label": "Memory", "--columns": columns };
+    return make("table", attributes, this.#rows(memory, columns, state, true));
   }
 
   /**
    * @param {Words} memory
    * @param {number} columns
-   * @param {number} wordCells
+   * @param {State} state
    * @param {boolean} hasAddresses
    */
-  #rows({ address: first, words }, columns, wordCells, hasAddresses) {
-    const addressOf = (/** @type {number} */ index) => BigInt(first) + BigInt(index * wordCells);
+  #rows({ address: first, words }, columns, { word_cells, stores }, hasAddresses) {
+    const addressOf = (/** @type {number} */ index) => BigInt(first) + BigInt(index * word_cells);
     const cells = words.map((digits, index) => {
       if (digits === null) return make("td", {}, "·");
       const [address, value] = [addressOf(index), BigInt(digits)];
       const [text, aside] = this.#view.word(value);
-      const cell = { key: `[${address}]`, label: `word ${this.#view.address(address)}`, value, target: { address: String(address) } };
+      const [label, target] = [`word ${this.#view.address(address)}`, { address: String(address) }];
+      const cell = { key: `[${address}]`, label, value, target, isWritten: stores.includes(target.address) };
       return make("td", {}, this.cells.make(cell, text, make("small", {}, aside)));
     });
     return Array.from({ length: Math.ceil(cells.length / columns) }, (_, row) => {

@@ -104,7 +104,6 @@ documents.onOpen = () => {
   panel.use(machine);
   fill(find("reference"), renderMarkdown(documents.machine?.reference ?? ""));
   build();
-  sendWishes();
 };
 tabs.onChange = panel.onWindows = pictures.onOptions = sendWishes;
 panel.cells.onSet = (target, value) => act({ do: "set", target, value });

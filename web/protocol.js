@@ -67,6 +67,7 @@
  * @property {Problem | null} failure
  * @property {Register[]} registers
  * @property {number} word_cells How many addresses a word takes.
+ * @property {string[]} stores Where the last step wrote to memory. It is not known after a `continue`.
  * @property {Words[]} windows
  * @property {Table[]} tables
  * @property {number[]} idle_breakpoints

@@ -8,7 +8,7 @@ pub struct Info {
     pub name: &'static str,
     /// The name for people.
     pub title: &'static str,
-    /// The extensions of its source files, in lower case.
+    /// The extensions of its source files, in lower case. Disassembly is in the language of the last.
     pub extensions: &'static [&'static str],
     /// The extension of its binary format.
     pub binary_extension: Option<&'static str>,

@@ -16,8 +16,8 @@ use crate::debug::Edit;
 use crate::engine::Process;
 use crate::isa::{Console, Pipes, Stop};
 
-/// How many of the latest steps the pipeline diagram shows.
-const DRAWN_STEPS: u64 = 10;
+/// How many of the latest steps the pipeline diagram has. The page shows those that fit.
+const DRAWN_STEPS: u64 = 24;
 const MOST_CACHE_LINES: u64 = 4096;
 /// The hottest lines of a report that the page is sent.
 const MOST_REPORTED_LINES: usize = 5000;

@@ -3,14 +3,15 @@
 use super::command::Target;
 use super::pictures::{Options, Picture};
 use super::transcript::Transcript;
-use crate::debug::{Debugger, Place, Refusal, Site, Trigger};
-use crate::engine::{BuildError, Program, RunOptions};
-use crate::isa::{Limit, Limits, Stop};
+use crate::debug::{Debugger, Motion, Place, Reason, Refusal, Site, Trigger};
+use crate::engine::{BuildError, Program, RunOptions, Step};
+use crate::isa::{HostAccess, Limit, Limits, Stop};
 use crate::source::FileId;
 use crate::source::text::quoted;
 
 /// How many of a program's instructions are searched for the registers that it uses.
 const MOST_SURVEYED: usize = 20_000;
+const MOST_STORES: usize = 3;
 
 pub(super) struct Run {
     pub(super) debugger: Debugger<Transcript>,
@@ -18,6 +19,8 @@ pub(super) struct Run {
     pub(super) uses_slot: [bool; 256],
     /// The lines with a breakpoint that no instruction belongs to.
     pub(super) idle_breakpoints: Vec<usize>,
+    /// Where the step that led here wrote to memory, if that is known.
+    pub(super) stores: Vec<u64>,
     pub(super) picture: Option<Picture>,
     /// Set when a picture cannot follow the run, as for lack of memory, so that it is not tried for ever.
     is_picture_stuck: bool,
@@ -40,6 +43,7 @@ impl Run {
             debugger,
             uses_slot,
             idle_breakpoints: vec![],
+            stores: vec![],
             picture: None,
             is_picture_stuck: false,
             program,
@@ -50,6 +54,22 @@ impl Run {
     /// Whether the program has halted, faulted or met a limit that it cannot go on from.
     pub(super) fn has_ended(&self) -> bool {
         !matches!(self.debugger.status(), Stop::Paused | Stop::Limit(Limit::Time))
+    }
+
+    pub(super) fn go(&mut self, motion: Motion) -> Result<Reason, Refusal> {
+        let reason = self.debugger.go(motion)?;
+        // Finding the last step takes a replay, which would slow the end of every run.
+        let step = (reason == Reason::Arrived).then(|| self.debugger.last_step()).flatten();
+        self.stores = step.into_iter().flat_map(stores).take(MOST_STORES).collect();
+        // A picture only goes forwards.
+        if self.is_picture_stuck || self.picture.as_ref().is_some_and(|own| own.steps() > self.debugger.now())
+        {
+            self.drop_picture();
+        }
+        if self.has_ended() {
+            self.debugger.console().drop_waiting_input();
+        }
+        Ok(reason)
     }
 
     pub(super) fn set_breakpoints(&mut self, lines: &[usize]) {
@@ -87,14 +107,6 @@ impl Run {
         (self.picture, self.is_picture_stuck) = (None, false);
     }
 
-    /// Must follow every move, since a picture only goes forwards.
-    pub(super) fn drop_picture_of_the_future(&mut self) {
-        if self.is_picture_stuck || self.picture.as_ref().is_some_and(|own| own.steps() > self.debugger.now())
-        {
-            self.drop_picture();
-        }
-    }
-
     pub(super) fn is_picture_behind(&self) -> bool {
         !self.is_picture_stuck && self.picture.as_ref().map_or(0, Picture::steps) < self.debugger.now()
     }
@@ -111,4 +123,13 @@ impl Run {
         let stop = self.picture.as_mut().map(|picture| picture.follow(now, &input, &edits));
         self.is_picture_stuck = stop != Some(Stop::Interrupted) && self.is_picture_behind();
     }
+}
+
+/// The first address of each write of a step.
+fn stores(step: &Step) -> impl Iterator<Item = u64> {
+    let by_host = step.host.iter().filter_map(|access| match access {
+        HostAccess::Write(cells) => cells.clone().next(),
+        _ => None,
+    });
+    step.stores.iter().map(|store| store.place).chain(by_host)
 }

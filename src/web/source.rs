@@ -35,11 +35,7 @@ impl Source {
         let options = setup.build_options(Default::default());
         let program = setup.machines.load_as(machine, input, &setup.settings, &options);
         let text = listing(&program.map_err(first_message)?)?;
-        // Of a machine's languages, the listing is in the one that builds it.
-        let mut readings = info.extensions.iter().map(|own| source(&name.with_extension(own), text.clone()));
-        readings
-            .find(|reading| setup.build(reading, &options).is_ok())
-            .ok_or_else(|| format!("cannot turn {} back into source", text::quoted(&name.to_string_lossy())))
+        Ok(source(&name.with_extension(info.extensions.last().unwrap_or(&"")), text))
     }
 
     /// Says why the workbench does not take this, if it does not.

@@ -71,6 +71,7 @@ pub(super) fn state(run: &Run, windows: &[Window], moment: u64) -> Value {
         "failure": failure.map(|diagnostic| problem(&diagnostic, &process.map().sources)),
         "registers": process.registers().into_iter().map(register).collect::<Value>(),
         "word_cells": process.state().memory.layout.word_cells,
+        "stores": run.stores.iter().map(u64::to_string).collect::<Value>(),
         "windows": windows.iter().map(window).collect::<Value>(),
         "tables": tables(process),
         "idle_breakpoints": run.idle_breakpoints,

@@ -209,11 +209,7 @@ impl<'a> Worker<'a> {
 
     fn go(&mut self, motion: Motion, since: Instant) -> Task {
         let Some(run) = &mut self.run else { return PAUSED };
-        let reason = run.debugger.go(motion);
-        run.drop_picture_of_the_future();
-        if run.has_ended() {
-            run.debugger.console().drop_waiting_input();
-        }
+        let reason = run.go(motion);
         self.moment += 1;
         let is_late = self.setup.options.limits.time.is_some_and(|limit| since.elapsed() >= limit);
         match reason {

@@ -6,7 +6,7 @@ import { pageTest } from "./workbench.js";
 const MACHINES = [
   ["R-ASCII", "sort.ram", /^9 61 87/, "-hlt", /numbers0x0200/],
   ["Tera", "sort.tasl", /\d/, "kill", /000'000'000/],
-  ["G.R.T.A.", "hello.grta", /^Hello/, "9", /lane 0, going forward/],
+  ["G.R.T.A.", "hello.grta", /^Hi!/, "9", /lane 0, going forward/],
   ["FlipRot", "subroutine.frs", /^\[a\]\[b\]\[c\]/, "swap push", /Bits of a/],
   ["gtk-ml", "factorial.gtkasm", /10! = 3628800/, "CALL factorial", /rsp/],
 ];

@@ -37,7 +37,7 @@ class Workbench {
 
   /** Waits until the element with this id matches. */
   async shows(id, hasText) {
-    await this.page.locator(`body:not(.stale) #${id}`, { hasText }).waitFor().catch(async () => {
+    await this.page.locator(`body:not(.stale) #${id}`, { hasText }).waitFor({ state: "attached" }).catch(async () => {
       assert.fail(`#${id} shows "${await this.page.locator(`#${id}`).textContent()}", and not ${hasText}`);
     });
   }

@@ -19,7 +19,7 @@ export const fliprot = {
   ...plain,
   tokens: (text) => scan(text, TOKENS, "i"),
   registerWidth: "200px",
-  landmarks: { stack: "0x1000000000000 - 128", heap: "0" },
+  landmarks: { stack: "0xffffffffff80", heap: "0" },
   draw: (scene) => [bits("a", scene), bits("b", scene)],
 };
 

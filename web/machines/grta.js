@@ -22,12 +22,12 @@ export const grta = {
   tokens: (text) => scan(text, TOKENS),
   word: (value) => [hex(value, 2), character(value)],
   register: (value) => [compact(value), ""],
-  registerWidth: "108px",
+  registerWidth: "200px",
   columns: 10,
-  landmarks: { data: "0x100000000 - 80", code: "0" },
+  landmarks: { data: "0xffffffb0", code: "0" },
   windows: [
     // The present line is in the middle, except near the start.
-    { at: `($ip > 25) * ($ip - 25) + ${LINE_BYTES}`, words: LINES * LINE_BYTES },
+    { at: `$ip > 25 ? $ip - 20 : ${LINE_BYTES}`, words: LINES * LINE_BYTES },
     ...TAPE.map((distance) => ({ at: `($dp + ${2 ** 32 + distance}) & 0xffffffff`, words: 1 })),
   ],
   draw: (scene) => (scene.windows.length > TAPE.length ? [lanes(scene), tape(scene)] : []),
@@ -63,5 +63,5 @@ function tape({ cells, windows: [, ...bytes] }) {
     const cell = { key: `tape ${address}`, label: `cell 0x${hex(BigInt(address))}`, value, target: { address }, kinds: { pointed: TAPE[index] === 0 } };
     return make("td", {}, cells.make(cell, hex(value, 2), make("small", {}, character(value))));
   });
-  return section("Around dp", "", make("table", { class: "words cells" }, make("thead", {}, make("tr", {}, heads)), make("tr", {}, row)));
+  return section("Around dp", "", make("table", { class: "words cells", "--columns": TAPE.length }, make("thead", {}, make("tr", {}, heads)), make("tr", {}, row)));
 }

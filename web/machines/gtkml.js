@@ -32,7 +32,7 @@ export const gtkml = {
   tokens: (text, fileName) => scan(text, /\.gtkasm$/i.test(fileName) ? ASSEMBLY : LISP),
   register: (value, name) => [compact(value), name === "rflags" ? flags(value) : ""],
   registerWidth: "200px",
-  landmarks: { stack: "0x8000000 + ($rsp > 0x8000000) * ($rsp - 0x8000008) / 128 * 128", data: "0x10000000" },
+  landmarks: { stack: "$rsp > 0x8000000 ? ($rsp - 8) / 128 * 128 : 0x8000000", data: "0x10000000" },
 };
 
 /** @param {bigint} value */

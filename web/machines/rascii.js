@@ -14,7 +14,7 @@ export const rascii = {
   tokens,
   address: (address) => `0x${hex(address, 4)}`,
   word: (value) => [String(value), value > 255n ? characters(value, 2) : character(value)],
-  register: (value) => [String(value), character(value) ? `'${character(value)}'` : ""],
+  register: (value, name) => [String(value), name !== "P" && character(value) ? `'${character(value)}'` : ""],
   registerWidth: "108px",
   columns: 8,
   landmarks: { start: "0", P: "$P / 8 * 8" },

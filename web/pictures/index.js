@@ -55,6 +55,7 @@ export class Pictures {
       isOwn: ({ file }) => file === source.name,
       goTo: (line) => this.#editor.goTo(line),
       view: viewOf(source.machine),
+      width: find(picture.kind).clientWidth,
     };
     const draw = { profile: drawProfile, pipeline: drawPipeline, cache: drawCache }[picture.kind];
     const report = /** @type {never} Its shape follows from the kind. */ (picture.report);

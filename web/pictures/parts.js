@@ -17,6 +17,7 @@ import { grouped } from "../format.js";
  * @property {(line: Line) => boolean} isOwn Whether the line is in the editor.
  * @property {(line: number) => void} goTo
  * @property {View} view
+ * @property {number} width Of the panel, in pixels.
  */
 
 const MOST_LINES = 12;

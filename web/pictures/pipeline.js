@@ -26,13 +26,17 @@ import { figures, ranking, short } from "./parts.js";
  * @property {Row[]} diagram
  */
 
+// These two agree with pictures.css, and include the margins.
+const TEXT_WIDTH = 178;
+const CYCLE_WIDTH = 24;
 const SIGNS = new Map([["stall", ""], ["flush", "✕"]]);
 
 /**
  * @param {Pipeline} report
  * @param {Context} context
  */
-export function drawPipeline({ cycles, stalls, flushed, cycles_per_instruction, lines, diagram }, context) {
+export function drawPipeline({ cycles, stalls, flushed, cycles_per_instruction, lines, diagram: rows }, context) {
+  const diagram = fitting(rows, context.width);
   const notes = diagram.flatMap(({ step, notes }) =>
     notes.map((note) => make("li", {}, make("b", {}, `Step ${step}`), ` ${note.replaceAll("`", "")}`)),
   );
@@ -46,11 +50,25 @@ export function drawPipeline({ cycles, stalls, flushed, cycles_per_instruction, 
   ];
 }
 
+/**
+ * As many of the latest steps as fit.
+ * @param {Row[]} rows
+ * @param {number} width
+ */
+function fitting(rows, width) {
+  const earliest = endOf(rows) - (width - TEXT_WIDTH) / CYCLE_WIDTH;
+  return rows.slice(Math.max(0, rows.findIndex((row) => row.step && row.first_cycle >= earliest)));
+}
+
+/** The cycle after the last. @param {Row[]} rows */
+function endOf(rows) {
+  return Math.max(...rows.map((row) => row.first_cycle + row.stages.length));
+}
+
 /** @param {Row[]} rows */
 function stages(rows) {
   const first = rows[0].first_cycle;
-  const end = Math.max(...rows.map((row) => row.first_cycle + row.stages.length));
-  const cycles = Array.from({ length: end - first }, (_, index) => first + index);
+  const cycles = Array.from({ length: endOf(rows) - first }, (_, index) => first + index);
   const head = make("tr", {}, make("th", {}, "cycle"), cycles.map((cycle) => make("th", { title: cycle }, String(cycle).slice(-2))));
   const body = rows.map((row) => {
     const cells = cycles.map((cycle) => {

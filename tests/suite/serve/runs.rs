@@ -63,7 +63,10 @@ fn a_run_moves_both_ways_between_breakpoints() {
     assert_eq!((steps(&earlier), &earlier["state"]["furthest"]), (3, &json!(14)));
     let table =
         json!({ "address": "256", "words": ["1", "1", "2", "3"], "name": "grid", "columns": 2, "length": 4 });
-    assert_eq!(earlier["state"]["tables"], json!([table]));
+    assert_eq!(
+        [&earlier["state"]["tables"], &earlier["state"]["stores"]],
+        [&json!([table]), &json!(["256"])]
+    );
 }
 
 #[test]
@@ -118,17 +121,17 @@ fn the_pictures_agree_with_the_command_line() {
 fn the_pipeline_diagram_follows_each_step() {
     let server = serve(&Scratch::new(), &[]);
     let tab = server.tab();
-    tab.load("a.ram", COUNT);
+    tab.load("a.ram", COUNT.replace("-3at", "-9at"));
     tab.command(json!({ "do": "show", "windows": [], "picture": { "kind": "pipeline" } }));
-    let stepped: Vec<_> = (0..14).map(|_| tab.press("step")["picture"].take()).collect();
+    let stepped: Vec<_> = (0..30).map(|_| tab.press("step")["picture"].take()).collect();
     // Going back draws each picture afresh.
-    for expected in stepped[..13].iter().rev() {
+    for expected in stepped[..29].iter().rev() {
         assert_eq!(&tab.press("step-back")["picture"], expected);
     }
-    let rows = stepped[13]["report"]["diagram"].as_array().unwrap();
+    let rows = stepped[29]["report"]["diagram"].as_array().unwrap();
     assert_eq!(
         rows.iter().filter_map(|row| row["step"].as_u64()).collect::<Vec<_>>(),
-        Vec::from_iter(5..=14)
+        Vec::from_iter(7..=30)
     );
 }
 
