@@ -67,7 +67,6 @@ struct Entry {
 struct Link {
     outer: Context,
     site: Span,
-    what: Arc<str>,
     is_include: bool,
 }
 
@@ -108,14 +107,14 @@ impl SourceMap {
         self.instructions.push(Entry { address, span, context });
     }
 
-    /// Extends a chain by the use of a macro at `site`.
-    pub(crate) fn enter_macro(&mut self, outer: Context, site: Span, name: Arc<str>) -> Context {
-        self.link(Link { outer, site, what: name, is_include: false })
+    /// Extends a chain by the use of a macro, whose name is at `site`.
+    pub(crate) fn enter_macro(&mut self, outer: Context, site: Span) -> Context {
+        self.link(Link { outer, site, is_include: false })
     }
 
-    /// Extends a chain by an include at `site`.
-    pub(crate) fn enter_include(&mut self, outer: Context, site: Span, path: Arc<str>) -> Context {
-        self.link(Link { outer, site, what: path, is_include: true })
+    /// Extends a chain by an include, whose path is at `site`.
+    pub(crate) fn enter_include(&mut self, outer: Context, site: Span) -> Context {
+        self.link(Link { outer, site, is_include: true })
     }
 
     /// Makes the map ready for look-ups, after records were added.
@@ -154,7 +153,8 @@ impl SourceMap {
         let places = self.trail_of(span, context);
         let described = places.zip(self.chain(context)).take(depth).map(|(place, link)| {
             let kind = if link.is_include { "included file" } else { "macro" };
-            (place, format!("in the {kind} {}", super::text::quoted(&link.what)))
+            let name = self.sources.file(link.site.file).slice(link.site);
+            (place, format!("in the {kind} {}", super::text::quoted(name)))
         });
         let mut inner: Vec<_> = described.collect();
         inner.reverse();
@@ -237,9 +237,9 @@ mod tests {
         let library = map.sources.add_library("stack", "store".into()).id();
         let [include, push, store] = [main, part, library].map(|file| Span::new(file, 0..4));
 
-        let in_part = map.enter_include(Context::default(), include, "part".into());
-        let in_push = map.enter_macro(in_part, push, "push".into());
-        let in_library = map.enter_include(Context::default(), include, "stack".into());
+        let in_part = map.enter_include(Context::default(), include);
+        let in_push = map.enter_macro(in_part, push);
+        let in_library = map.enter_include(Context::default(), include);
         map.instruction_in(1, store, in_push);
         map.instruction_in(0, push, in_part);
         map.instruction_in(0, store, in_library);

@@ -87,3 +87,17 @@ fn the_original_debugger_shares_its_input_with_the_program() {
     ];
     assert_eq!(String::from_utf8_lossy(&done.says(1, &["Illegal Heap Access"]).stdout), expected.concat());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_tower_of_macros_that_the_host_cannot_hold_is_a_located_error() {
+    let levels: String =
+        (1..30).map(|level| format!("#def m{level} m{0} m{0} #enddef\n", level - 1)).collect();
+    let scratch = Scratch::new();
+    scratch.write("p.frs", format!("#def m0 waiting #enddef\n{levels}m29"));
+    for kib in [150_000, 200_000, 270_000] {
+        scratch
+            .shell(&format!("ulimit -v {kib}; oddcore check p.frs"))
+            .says(2, &["p.frs:31:1", "memory limit"]);
+    }
+}

@@ -97,7 +97,7 @@ impl Preprocessor<'_, '_> {
             self.files.searches.insert(key, found);
         }
         match self.files.searches[&key].clone() {
-            Some(tokens) => self.enter(tokens, Entrance::Include(path), path),
+            Some(tokens) => self.enter(tokens, Entrance::Include(path.span), path),
             None => Ok(()),
         }
     }

@@ -13,7 +13,6 @@ mod tests;
 mod words;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
@@ -36,7 +35,7 @@ const LEAST_MEMORY: u64 = 64 << 20;
 const WORDS_BETWEEN_CHECKS: u64 = 1 << 12;
 /// About what the source map takes for an instruction, and for one link of a chain.
 const MAP_ENTRY_BYTES: usize = 24;
-const MAP_LINK_BYTES: usize = 40;
+const MAP_LINK_BYTES: usize = 20;
 
 /// One word of a file.
 #[derive(Clone, Copy)]
@@ -58,8 +57,8 @@ struct Frame {
 /// How a frame was reached. It goes into the source map only once something there needs a place,
 /// so that macros which emit nothing cost no memory.
 enum Entrance {
-    Macro(Token),
-    Include(Token),
+    Macro(Span),
+    Include(Span),
     Recorded(Context),
 }
 
@@ -126,7 +125,7 @@ impl Preprocessor<'_, '_> {
         match (word.kind, &word.meaning) {
             (Kind::Directive(directive), _) => self.directive(directive, token),
             _ if self.is_skipping() => Ok(()),
-            (_, Meaning::Macro { body, .. }) => self.enter(body.clone(), Entrance::Macro(token), token),
+            (_, Meaning::Macro { body, .. }) => self.enter(body.clone(), Entrance::Macro(token.span), token),
             (Kind::Instruction(Instruction::JumpIf { .. }), _) => self.jump(token),
             (Kind::Instruction(instruction), _) => self.emit(instruction, token),
             (Kind::Integer { value, .. }, _) => self.emit(Instruction::Integer(value), token),
@@ -184,12 +183,24 @@ impl Preprocessor<'_, '_> {
             Err(Stop::Interrupted) => Mistake::Interrupted,
             Err(_) => Mistake::OutOfTime,
             Ok(()) if self.build.report.is_full() => return Err(Abort),
-            Ok(()) if (self.bytes + self.words.bytes) as u64 > self.build.limits.memory.max(LEAST_MEMORY) => {
-                Mistake::OutOfMemory
-            }
+            Ok(()) if !self.has_room() => Mistake::OutOfMemory,
             Ok(()) => return Ok(()),
         };
         Err(self.abort(mistake, token))
+    }
+
+    /// The tables grow by doubling, and Rust aborts if the host refuses that. So ask it beforehand.
+    fn has_room(&self) -> bool {
+        let bytes = self.bytes + self.words.bytes;
+        if bytes as u64 > self.build.limits.memory.max(LEAST_MEMORY) {
+            return false;
+        }
+        // A small table moves when it grows, and is there twice for a moment.
+        let mut spare = Vec::<u8>::new();
+        let is_granted = spare.try_reserve_exact(bytes + bytes.min(128 << 20)).is_ok();
+        // An allocation that nothing uses would be optimised away.
+        std::hint::black_box(spare);
+        is_granted
     }
 
     fn enter(&mut self, tokens: Range<usize>, entrance: Entrance, at: Token) -> Result<(), Abort> {
@@ -213,10 +224,9 @@ impl Preprocessor<'_, '_> {
         let recorded = self.frames.iter().rposition(|frame| matches!(frame.entrance, Entrance::Recorded(_)));
         let mut context = Context::default();
         for frame in &mut self.frames[recorded.unwrap_or(0)..] {
-            let text = |token: Token| Arc::clone(&self.words[token.word].text);
             context = match frame.entrance {
-                Entrance::Macro(name) => self.build.map.enter_macro(context, name.span, text(name)),
-                Entrance::Include(path) => self.build.map.enter_include(context, path.span, text(path)),
+                Entrance::Macro(name) => self.build.map.enter_macro(context, name),
+                Entrance::Include(path) => self.build.map.enter_include(context, path),
                 Entrance::Recorded(known) => {
                     context = known;
                     continue;
