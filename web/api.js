@@ -30,7 +30,10 @@ export async function request(method, path, body) {
     // This lets the request outlive a tab that is closing.
     keepalive: method === "DELETE",
   }).catch(() => {
-    throw new Refusal("the server does not answer; start oddcore serve again and open the URL that it prints", 0);
+    throw new Refusal(
+      "the server does not answer; start oddcore serve again and open the URL that it prints",
+      0,
+    );
   });
   if (!response.ok) throw new Refusal((await response.text()).trim(), response.status);
   return response.status === 204 ? null : response.json();

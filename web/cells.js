@@ -49,7 +49,8 @@ export class Cells {
    */
   redraw(moment, isRunning, draw) {
     this.#isRunning = isRunning;
-    if (!isRunning && moment !== this.#moment) [this.#before, this.#now, this.#moment] = [this.#now, new Map(), moment];
+    if (!isRunning && moment !== this.#moment)
+      [this.#before, this.#now, this.#moment] = [this.#now, new Map(), moment];
     const focused = document.activeElement?.getAttribute("data-key");
     draw();
     // Each group is one stop for Tab, and the arrow keys move inside it.
@@ -95,7 +96,11 @@ export class Cells {
   #edit(button, { key, label, value, target }) {
     const [own, frame] = [button.getBoundingClientRect(), this.#root.getBoundingClientRect()];
     const width = Math.max(own.width, 130);
-    const input = make("input", { class: "cell-input", "aria-label": `New value of ${label}`, spellcheck: false });
+    const input = make("input", {
+      class: "cell-input",
+      "aria-label": `New value of ${label}`,
+      spellcheck: false,
+    });
     input.value = compact(value);
     Object.assign(input.style, {
       left: `${Math.min(own.left - frame.left, frame.width - width - 16)}px`,
@@ -108,7 +113,9 @@ export class Cells {
       if (event.key !== "Enter" && event.key !== "Escape") return;
       event.preventDefault();
       if (event.key === "Enter") this.onSet(target, input.value);
-      cellsOf(this.#root).find((cell) => cell.dataset.key === key)?.focus();
+      cellsOf(this.#root)
+        .find((cell) => cell.dataset.key === key)
+        ?.focus();
     });
     this.#root.append(input);
     input.focus();
@@ -129,9 +136,12 @@ function walk(event) {
   event.preventDefault();
   const all = cellsOf(group);
   const index = all.indexOf(from);
-  const ahead = ["ArrowRight", "ArrowDown"].includes(event.key) ? all.slice(index + 1) : all.slice(0, index).reverse();
+  const ahead = ["ArrowRight", "ArrowDown"].includes(event.key)
+    ? all.slice(index + 1)
+    : all.slice(0, index).reverse();
   const { left, top } = from.getBoundingClientRect();
-  const isInColumn = (/** @type {DOMRect} */ box) => box.top !== top && Math.abs(box.left - left) < box.width / 2;
+  const isInColumn = (/** @type {DOMRect} */ box) =>
+    box.top !== top && Math.abs(box.left - left) < box.width / 2;
   const isVertical = event.key === "ArrowUp" || event.key === "ArrowDown";
   const to = isVertical ? ahead.find((cell) => isInColumn(cell.getBoundingClientRect())) : ahead[0];
   if (!to) return;

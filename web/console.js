@@ -54,11 +54,15 @@ export class Console {
     const wasAtEnd = scrollTop + clientHeight >= scrollHeight - 24;
     fill(
       this.#output,
-      pieces.map(({ kind, text, is_future }) => make("span", { class: classes({ [kind]: true, future: is_future }) }, text)),
-      failure && make("span", { class: "failure" }, [`error: ${failure.message}`, ...failure.details].join("\n  ")),
+      pieces.map(({ kind, text, is_future }) =>
+        make("span", { class: classes({ [kind]: true, future: is_future }) }, text),
+      ),
+      failure &&
+        make("span", { class: "failure" }, [`error: ${failure.message}`, ...failure.details].join("\n  ")),
     );
     const future = this.#output.querySelector(".future");
-    if (future instanceof HTMLElement && status !== "running") this.#output.scrollTop = future.offsetTop - clientHeight / 2;
+    if (future instanceof HTMLElement && status !== "running")
+      this.#output.scrollTop = future.offsetTop - clientHeight / 2;
     else if (wasAtEnd || this.#hadFuture) this.#output.scrollTop = this.#output.scrollHeight;
     this.#hadFuture = Boolean(future);
   }

@@ -2,7 +2,7 @@
 
 import { request } from "./api.js";
 import { fill, find, make, notifyOf, onPress } from "./dom.js";
-import { allDrafts, discard, newDraft, save, tabDraft } from "./drafts.js";
+import { allDrafts, discard, discardOldUnedited, newDraft, save, tabDraft } from "./drafts.js";
 
 /** @import { Draft } from "./drafts.js" */
 /** @import { Editor } from "./editor.js" */
@@ -30,11 +30,16 @@ export class Documents {
     const { file, machines } = workbench;
     const earlier = allDrafts().find((draft) => !file || draft.file === file.fingerprint);
     this.draft = tabDraft(file?.fingerprint ?? null) ?? earlier ?? this.#served() ?? firstDraft(machines[0]);
+    discardOldUnedited();
 
-    fill(find("machines"), machines.map((machine) => {
-      const click = () => this.open(allDrafts().find((draft) => draft.machine === machine.name) ?? firstDraft(machine));
-      return make("button", { value: machine.name, click }, machine.title);
-    }));
+    fill(
+      find("machines"),
+      machines.map((machine) => {
+        const click = () =>
+          this.open(allDrafts().find((draft) => draft.machine === machine.name) ?? firstDraft(machine));
+        return make("button", { value: machine.name, click }, machine.title);
+      }),
+    );
     onMenu("examples", () => this.#examples());
     onMenu("drafts", () => this.#drafts());
     this.#name.addEventListener("change", () => this.#rename());
@@ -100,7 +105,9 @@ export class Documents {
     if (!machine) return [];
     return [
       ...machine.examples.map((example) =>
-        choice(example.name, example.summary, () => this.open(newDraft({ ...example, machine: machine.name }))),
+        choice(example.name, example.summary, () =>
+          this.open(newDraft({ ...example, machine: machine.name })),
+        ),
       ),
       ...machine.extensions.map((extension) => {
         const source = emptySource(machine, extension);
@@ -111,23 +118,37 @@ export class Documents {
 
   #drafts() {
     const served = this.#served();
-    const rows = allDrafts().filter((draft) => draft.isEdited).map((draft) => {
-      const isOpen = draft.id === this.draft.id;
-      const remove = () => {
-        if (!confirm(`Delete ${draft.name} from this browser?`)) return;
-        discard(draft);
-        fill(find("drafts"), this.#drafts());
-        find("drafts-button").focus();
-      };
-      return make(
-        "div",
-        { class: "row" },
-        choice(draft.name, `Edited ${WHEN.format(draft.savedAt)}`, () => isOpen || this.open(draft), isOpen),
-        !isOpen && make("button", { class: "quiet small", "aria-label": `Delete ${draft.name}`, click: remove }, "Delete"),
-      );
-    });
+    const rows = allDrafts()
+      .filter((draft) => draft.isEdited)
+      .map((draft) => {
+        const isOpen = draft.id === this.draft.id;
+        const remove = () => {
+          if (!confirm(`Delete ${draft.name} from this browser?`)) return;
+          discard(draft);
+          fill(find("drafts"), this.#drafts());
+          find("drafts-button").focus();
+        };
+        return make(
+          "div",
+          { class: "row" },
+          choice(
+            draft.name,
+            `Edited ${WHEN.format(draft.savedAt)}`,
+            () => isOpen || this.open(draft),
+            isOpen,
+          ),
+          !isOpen &&
+            make(
+              "button",
+              { class: "quiet small", "aria-label": `Delete ${draft.name}`, click: remove },
+              "Delete",
+            ),
+        );
+      });
     return [
-      ...(served ? [choice(served.name, "As it was on disk when this page loaded", () => this.open(served))] : []),
+      ...(served
+        ? [choice(served.name, "As it was on disk when this page loaded", () => this.open(served))]
+        : []),
       ...(rows.length > 0 ? rows : [make("p", { class: "hint" }, "Programs that you edit are kept here.")]),
     ];
   }
@@ -167,7 +188,7 @@ function emptySource(machine, extension) {
  */
 function choice(name, summary, action, isCurrent = false) {
   const click = () => {
-    button.closest("[popover]")?.dispatchEvent(new Event("chosen"));
+    /** @type {HTMLElement | null} */ (button.closest("[popover]"))?.hidePopover();
     action();
   };
   const attributes = { class: "quiet choice", "aria-current": isCurrent, click };
@@ -190,7 +211,6 @@ function onMenu(id, items) {
     fill(menu, items());
   });
   menu.addEventListener("toggle", (event) => event.newState === "open" && choices()[0]?.focus());
-  menu.addEventListener("chosen", () => menu.hidePopover());
   menu.addEventListener("keydown", (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (!step) return;

@@ -47,7 +47,9 @@ export function find(id, kind) {
  * @param {Record<string, unknown>} names
  */
 export function classes(names) {
-  return Object.keys(names).filter((name) => names[name]).join(" ");
+  return Object.keys(names)
+    .filter((name) => names[name])
+    .join(" ");
 }
 
 /**

@@ -6,6 +6,7 @@ const VERSION = 1;
 const DRAFT_KEY = "oddcore.draft.";
 /** In sessionStorage, which each tab has to itself. */
 const TAB_KEY = "oddcore.tab";
+const KEPT_UNEDITED = 5;
 
 /**
  * @typedef {object} Draft
@@ -58,7 +59,8 @@ export function tabDraft(file) {
 export function save(draft) {
   return orElse(false, () => {
     const stored = parse(localStorage.getItem(DRAFT_KEY + draft.id));
-    if (stored && stored.savedAt !== draft.savedAt && stored.text !== draft.text) draft.id = crypto.randomUUID();
+    if (stored && stored.savedAt !== draft.savedAt && stored.text !== draft.text)
+      draft.id = crypto.randomUUID();
     const savedAt = Math.max(Date.now(), draft.savedAt + 1);
     const record = JSON.stringify({ version: VERSION, ...draft, savedAt });
     sessionStorage.setItem(TAB_KEY, record);
@@ -76,6 +78,14 @@ export function discard(draft) {
       localStorage.removeItem(DRAFT_KEY + draft.id);
     }
   });
+}
+
+/** Drafts without edits hold only breakpoints, and each change of a served file leaves one behind. */
+export function discardOldUnedited() {
+  allDrafts()
+    .filter((draft) => !draft.isEdited)
+    .slice(KEPT_UNEDITED)
+    .forEach(discard);
 }
 
 /**
@@ -97,7 +107,9 @@ export function preference(name, value) {
 function parse(record) {
   return orElse(null, () => {
     const { version, ...draft } = JSON.parse(record ?? "{}");
-    const hasTexts = [draft.id, draft.name, draft.machine, draft.text].every((text) => typeof text === "string");
+    const hasTexts = [draft.id, draft.name, draft.machine, draft.text].every(
+      (text) => typeof text === "string",
+    );
     return version === VERSION && hasTexts && draft.breakpoints.every(Number.isInteger) ? draft : null;
   });
 }

@@ -33,7 +33,7 @@ export class Editor {
   #starts = [0];
   /** @type {Tokenizer} */
   #tokenizer = () => [];
-  /** @type {Token[] | null} */
+  /** @type {{found: Token[], rest: Iterator<Token>} | null} */
   #tokens = null;
   /** @type {Marks} */
   #marks = {};
@@ -151,19 +151,39 @@ export class Editor {
     const own = [...(failure ? [failure] : []), ...problems].filter(({ place }) => place && !place.file);
     const problemsOf = Map.groupBy(own, ({ place }) => place?.line);
 
-    this.#tokens ??= [...this.#tokenizer(this.#text)];
-    const [from, to] = [this.#starts[first - 1], this.#starts[last] ?? this.#text.length];
-    const tokens = this.#tokens.filter((token) => token.end > from && token.start < to);
+    const tokens = this.#tokensBetween(this.#starts[first - 1], this.#starts[last] ?? Infinity);
 
     const [editor, gutter, painted] = [find("editor"), find("gutter"), find("painted")];
     editor.classList.toggle("heated", Boolean(heat));
     editor.style.setProperty("--digits", String(Math.max(2, String(this.#starts.length).length)));
-    fill(gutter, lines.map((line) => this.#number(line, problemsOf.get(line) ?? [], hottest)));
-    fill(painted, lines.map((line) => this.#line(line, problemsOf.get(line) ?? [], tokens)));
+    fill(
+      gutter,
+      lines.map((line) => this.#number(line, problemsOf.get(line) ?? [], hottest)),
+    );
+    fill(
+      painted,
+      lines.map((line) => this.#line(line, problemsOf.get(line) ?? [], tokens)),
+    );
     const top = TOP_PADDING + (first - 1) * LINE_HEIGHT - scrollTop;
     gutter.style.translate = `0 ${top}px`;
     painted.style.translate = `${-scrollLeft}px ${top}px`;
     painted.style.minWidth = `calc(100% + ${scrollLeft}px)`;
+  }
+
+  /**
+   * Reads no further than it must, so that typing in a long file stays quick.
+   * @param {number} from
+   * @param {number} to The start of a line.
+   */
+  #tokensBetween(from, to) {
+    this.#tokens ??= { found: [], rest: this.#tokenizer(this.#text)[Symbol.iterator]() };
+    const { found, rest } = this.#tokens;
+    while ((found.at(-1)?.start ?? 0) < to) {
+      const next = rest.next();
+      if (next.done) break;
+      found.push(next.value);
+    }
+    return found.filter((token) => token.end > from && token.start < to);
   }
 
   /**
@@ -184,10 +204,16 @@ export class Editor {
       "aria-label": `Breakpoint at line ${line}`,
       "aria-pressed": this.breakpoints.includes(line),
       // A screen reader's press comes as a click alone.
-      click: (/** @type {Event} */ event) => event instanceof UIEvent && !event.detail && this.toggleBreakpoint(line),
+      click: (/** @type {Event} */ event) =>
+        event instanceof UIEvent && !event.detail && this.toggleBreakpoint(line),
     };
     const bar = { class: "heat", "--share": Math.sqrt(steps / hottest), title: counted(steps, "step") };
-    return make("button", attributes, String(line), heat && make("span", bar, steps > 0 && SHORT_COUNT.format(steps)));
+    return make(
+      "button",
+      attributes,
+      String(line),
+      heat && make("span", bar, steps > 0 && SHORT_COUNT.format(steps)),
+    );
   }
 
   /**

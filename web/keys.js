@@ -24,7 +24,11 @@ export function bindKeys(toggleBreakpoint) {
     button.ariaKeyShortcuts = keys.replace("Ctrl", "Control");
     return { keys, what, act: () => button.click() };
   });
-  shortcuts.splice(7, 0, { keys: "F9", what: "Set or remove a breakpoint at the caret", act: toggleBreakpoint });
+  shortcuts.splice(7, 0, {
+    keys: "F9",
+    what: "Set or remove a breakpoint at the caret",
+    act: toggleBreakpoint,
+  });
 
   addEventListener("keydown", (event) => {
     const pressed = `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${event.shiftKey ? "Shift+" : ""}${event.key}`;
@@ -33,6 +37,9 @@ export function bindKeys(toggleBreakpoint) {
     event.preventDefault();
     shortcut.act();
   });
-  fill(find("key-list"), shortcuts.flatMap(({ keys, what }) => [make("dt", {}, make("kbd", {}, keys)), make("dd", {}, what)]));
+  fill(
+    find("key-list"),
+    shortcuts.flatMap(({ keys, what }) => [make("dt", {}, make("kbd", {}, keys)), make("dd", {}, what)]),
+  );
   onPress("help", () => find("keys", HTMLDialogElement).showModal());
 }

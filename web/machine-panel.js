@@ -63,7 +63,10 @@ export class MachinePanel {
       fill(find("own-view"), this.#view.draw({ cells: this.cells, register, windows }));
       this.#registers(state.registers);
       const tables = state.tables.map((table) => this.#table(table, state));
-      fill(find("variables"), tables.length > 0 && section("Data", "", make("div", { class: "tables cells" }, tables)));
+      fill(
+        find("variables"),
+        tables.length > 0 && section("Data", "", make("div", { class: "tables cells" }, tables)),
+      );
       fill(find("memory"), memory && this.#memory(memory, state));
     });
   }
@@ -72,7 +75,8 @@ export class MachinePanel {
   #look(at) {
     this.#at = at;
     this.#address.value = Object.values(this.#view.landmarks).includes(at) ? "" : at;
-    for (const button of find("landmarks").querySelectorAll("button")) button.ariaPressed = String(button.value === at);
+    for (const button of find("landmarks").querySelectorAll("button"))
+      button.ariaPressed = String(button.value === at);
     this.onWindows();
   }
 
@@ -88,7 +92,10 @@ export class MachinePanel {
   /** @param {State} state */
   #instruction({ next, failure }) {
     const { file, line } = next?.place ?? {};
-    const where = next && [line && `${file ? `${file}:` : "line "}${line}`, `at ${this.#view.address(BigInt(next.address))}`];
+    const where = next && [
+      line && `${file ? `${file}:` : "line "}${line}`,
+      `at ${this.#view.address(BigInt(next.address))}`,
+    ];
     fill(
       find("instruction"),
       make("span", { class: "hint" }, !next ? "The program has halted." : failure ? "Stopped at" : "Next"),
@@ -120,10 +127,19 @@ export class MachinePanel {
     const cells = shown.map(({ name, value: digits, is_constant: isConstant }) => {
       const value = BigInt(digits);
       const [text, aside] = this.#view.register(value, name);
-      const cell = { key: `$${name}`, label: `register ${name}`, value, target: { register: name }, isConstant };
+      const cell = {
+        key: `$${name}`,
+        label: `register ${name}`,
+        value,
+        target: { register: name },
+        isConstant,
+      };
       return this.cells.make(cell, make("b", {}, name === " " ? "␣" : name), make("small", {}, aside), text);
     });
-    fill(find("registers"), make("div", { class: "registers cells", "--register-width": this.#view.registerWidth }, cells));
+    fill(
+      find("registers"),
+      make("div", { class: "registers cells", "--register-width": this.#view.registerWidth }, cells),
+    );
   }
 
   /**
@@ -132,8 +148,11 @@ export class MachinePanel {
    */
   #table(table, state) {
     const { name, address, words, length } = table;
-    const size = words.length < length ? `the first ${words.length} of ${counted(length, "word")}` : length > 1 && counted(length, "word");
-    const where = [this.#view.address(BigInt(address)), size].filter(Boolean).join(", ");
+    const size =
+      words.length < length
+        ? `the first ${words.length} of ${counted(length, "word")}`
+        : length > 1 && counted(length, "word");
+    const where = [`at ${this.#view.address(BigInt(address))}`, size].filter(Boolean).join(", ");
     const columns = Math.min(table.columns ?? this.#view.columns, length);
     const caption = make("caption", {}, name && make("b", {}, name), where);
     const rows = this.#rows(table, columns, state, words.length > columns);
@@ -147,10 +166,18 @@ export class MachinePanel {
   #memory(memory, state) {
     if (memory.error) return make("p", { class: "hint alarm" }, memory.error);
     if (memory.words.every((word) => word === null)) {
-      return make("p", { class: "hint" }, `There is no memory at ${this.#view.address(BigInt(memory.address))} now.`);
+      return make(
+        "p",
+        { class: "hint" },
+        `There is no memory at ${this.#view.address(BigInt(memory.address))} now.`,
+      );
     }
     const { columns } = this.#view;
-    const attributes = { class: `words cells${columns <= 2 ? " inline" : ""}`, "aria-label": "Memory", "--columns": columns };
+    const attributes = {
+      class: `words cells${columns <= 2 ? " inline" : ""}`,
+      "aria-label": "Memory",
+      "--columns": columns,
+    };
     return make("table", attributes, this.#rows(memory, columns, state, true));
   }
 
@@ -171,7 +198,8 @@ export class MachinePanel {
       return make("td", {}, this.cells.make(cell, text, make("small", {}, aside)));
     });
     return Array.from({ length: Math.ceil(cells.length / columns) }, (_, row) => {
-      const header = hasAddresses && make("th", { scope: "row" }, this.#view.address(addressOf(row * columns)));
+      const header =
+        hasAddresses && make("th", { scope: "row" }, this.#view.address(addressOf(row * columns)));
       return make("tr", {}, header, cells.slice(row * columns, (row + 1) * columns));
     });
   }

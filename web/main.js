@@ -3,7 +3,7 @@
 import { request } from "./api.js";
 import { Console } from "./console.js";
 import { Documents } from "./documents.js";
-import { fill, find, notify, notifyOf, onPress } from "./dom.js";
+import { announce, fill, find, notify, notifyOf, onPress } from "./dom.js";
 import { Editor } from "./editor.js";
 import { bindKeys } from "./keys.js";
 import { MachinePanel } from "./machine-panel.js";
@@ -47,6 +47,7 @@ let shownMoment = -1;
 function build() {
   if (dueBuild) clearTimeout(dueBuild);
   dueBuild = null;
+  if (documents.machine) notify("");
   const { name, machine } = documents.draft;
   session.send({ do: "load", name, machine, text: editor.text });
   sendBreakpoints();
@@ -81,7 +82,10 @@ function show(update) {
   panel.show(update);
   const heat = pictures.show(update, documents.draft);
   editor.mark({ problems, next, heat, failure: state?.failure, idle: state?.idle_breakpoints });
-  if (next && state && state.moment !== shownMoment && state.furthest > 0) editor.reveal(next.line);
+  if (state?.next && !["ready", "running"].includes(status) && state.moment !== shownMoment) {
+    if (next) editor.reveal(next.line);
+    announce(`Step ${state.steps}${next ? `, line ${next.line}` : ""}: ${state.next.text}`);
+  }
   if (status !== "running") shownMoment = state?.moment ?? -1;
   if (JSON.stringify(problems) !== shownProblems) showProblems(problems, editor);
   shownProblems = JSON.stringify(problems);

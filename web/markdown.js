@@ -2,7 +2,8 @@
 
 import { make } from "./dom.js";
 
-const INLINE = /(`+)(?<code>.+?)\1(?!`)|\*\*(?<strong>.+?)\*\*|\*(?<em>[^\s*][^*]*)\*|\[(?<label>[^\]]+)\]\((?<target>[^)\s]+)\)|<(?<url>https:[^\s>]+)>|\\(?<escaped>\W)/g;
+const INLINE =
+  /(`+)(?<code>.+?)\1(?!`)|\*\*(?<strong>.+?)\*\*|\*(?<em>[^\s*][^*]*)\*|\[(?<label>[^\]]+)\]\((?<target>[^)\s]+)\)|<(?<url>https:[^\s>]+)>|\\(?<escaped>\W)/g;
 const ITEM = /^\s*(?:[-*]|\d+\.) /;
 
 /**
@@ -13,7 +14,9 @@ export function renderMarkdown(markdown) {
   const blocks = [...blocksOf(markdown.split("\n"))];
   const links = blocks
     .filter((block) => block.tagName === "H3")
-    .map((heading) => make("button", { class: "small", click: () => heading.scrollIntoView() }, heading.textContent));
+    .map((heading) =>
+      make("button", { class: "small", click: () => heading.scrollIntoView() }, heading.textContent),
+    );
   return blocks.toSpliced(1, 0, make("nav", { "aria-label": "Sections" }, links));
 }
 
@@ -28,7 +31,7 @@ function* blocksOf(lines) {
     return lines.splice(0, end < 0 ? lines.length : end);
   };
   const isText = (/** @type {string} */ line) => line.trim() !== "" && !/^\s*```/.test(line);
-  for (let first; (first = lines.shift()) !== undefined; ) {
+  for (let first; (first = lines.shift()) !== undefined;) {
     const heading = /^(#+) (.*)/.exec(first);
     if (first.trimStart().startsWith("```")) {
       yield make("pre", {}, take((line) => !line.trimStart().startsWith("```")).join("\n"));
@@ -39,7 +42,11 @@ function* blocksOf(lines) {
       yield table(first, take((line) => line.startsWith("|")).slice(1));
     } else if (ITEM.test(first)) {
       const items = [first, ...take(isText)].join("\n").split(new RegExp(ITEM, "m")).slice(1);
-      yield make(/^\d/.test(first) ? "ol" : "ul", {}, items.map((item) => make("li", {}, inline(item))));
+      yield make(
+        /^\d/.test(first) ? "ol" : "ul",
+        {},
+        items.map((item) => make("li", {}, inline(item))),
+      );
     } else if (first.startsWith("    ")) {
       const code = [first, ...take((line) => line.startsWith("    "))];
       yield make("pre", {}, code.map((line) => line.slice(4)).join("\n"));
@@ -56,10 +63,26 @@ function* blocksOf(lines) {
 function table(head, body) {
   /** @type {(tag: "th" | "td", line: string) => HTMLElement} */
   const row = (tag, line) => {
-    const cells = line.trim().split(/(?<!\\)\|/).slice(1, -1);
-    return make("tr", {}, cells.map((cell) => make(tag, {}, inline(cell.trim().replaceAll("\\|", "|")))));
+    const cells = line
+      .trim()
+      .split(/(?<!\\)\|/)
+      .slice(1, -1);
+    return make(
+      "tr",
+      {},
+      cells.map((cell) => make(tag, {}, inline(cell.trim().replaceAll("\\|", "|")))),
+    );
   };
-  return make("div", { class: "scroller" }, make("table", {}, row("th", head), body.map((line) => row("td", line))));
+  return make(
+    "div",
+    { class: "scroller" },
+    make(
+      "table",
+      {},
+      row("th", head),
+      body.map((line) => row("td", line)),
+    ),
+  );
 }
 
 /**
@@ -88,5 +111,7 @@ function inline(text) {
  * @param {string} href
  */
 function link(label, href) {
-  return href.startsWith("https://") ? make("a", { href, target: "_blank", rel: "noreferrer" }, label) : make("span", {}, label);
+  return href.startsWith("https://")
+    ? make("a", { href, target: "_blank", rel: "noreferrer" }, label)
+    : make("span", {}, label);
 }

@@ -21,8 +21,17 @@ export function showProblems(problems, editor) {
     problems.map(({ severity, message, details, place }) => {
       const where = place ? `${place.file ? `${place.file}:` : "line "}${place.line}` : severity;
       const click = () => place && !place.file && editor.goTo(place.line, place.start);
-      const text = make("span", {}, message, details.map((detail) => make("span", { class: "hint" }, detail)));
-      return make("li", { class: severity }, make("button", { class: "quiet", click }, make("span", { class: "where" }, where), text));
+      const text = make(
+        "span",
+        {},
+        message,
+        details.map((detail) => make("span", { class: "hint" }, detail)),
+      );
+      return make(
+        "li",
+        { class: severity },
+        make("button", { class: "quiet", click }, make("span", { class: "where" }, where), text),
+      );
     }),
   );
 }

@@ -23,7 +23,9 @@ export class Tabs {
     for (const [index, tab] of tabs.entries()) {
       tab.addEventListener("click", () => choose(tab));
       tab.addEventListener("keydown", (event) => {
-        const to = { ArrowLeft: index - 1, ArrowRight: (index + 1) % tabs.length, Home: 0, End: -1 }[event.key];
+        const to = { ArrowLeft: index - 1, ArrowRight: (index + 1) % tabs.length, Home: 0, End: -1 }[
+          event.key
+        ];
         const next = to === undefined ? undefined : tabs.at(to);
         if (!next) return;
         event.preventDefault();

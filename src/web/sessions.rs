@@ -45,7 +45,8 @@ impl Session {
             let _ = timeout(PATIENCE, self.updates.changed()).await;
         }
         self.updates.has_changed().map_err(|_| gone())?;
-        Ok(self.updates.borrow().json.clone())
+        let json = self.updates.borrow().json.clone();
+        json.ok_or_else(|| Refusal::unavailable("the session has yet to start"))
     }
 }
 
@@ -82,7 +83,7 @@ impl Sessions {
         }
         let id = getrandom::u64().map_err(Refusal::unavailable)?;
         let mailbox = Arc::new(Mailbox::new());
-        let (publisher, updates) = watch::channel(Published { is_busy: true, json: Bytes::from("null") });
+        let (publisher, updates) = watch::channel(Published { is_busy: true, json: None });
         let (setup, own) = (Arc::clone(setup), CloseOnExit(Arc::clone(&mailbox)));
         let work = move || Worker::new(&setup, &own.0, publisher).serve();
         thread::Builder::new().stack_size(STACK_BYTES).spawn(work).map_err(Refusal::unavailable)?;

@@ -24,7 +24,8 @@ pub(super) struct Letter {
 /// The latest update.
 pub(super) struct Published {
     pub(super) is_busy: bool,
-    pub(super) json: Bytes,
+    /// None until the thread has started.
+    pub(super) json: Option<Bytes>,
 }
 
 /// What a session is about. A letter interrupts a task, which then goes on unless it was replaced.
@@ -252,7 +253,7 @@ impl<'a> Worker<'a> {
             "state": self.run.as_ref().map(|run| update::state(run, &self.windows, self.moment)),
             "picture": picture.map(pictures::Picture::json),
         });
-        self.publisher.send_replace(Published { is_busy, json: update.to_string().into() });
+        self.publisher.send_replace(Published { is_busy, json: Some(update.to_string().into()) });
     }
 }
 

@@ -4,8 +4,8 @@ import { pageTest } from "./workbench.js";
 
 // For each machine: an example, its output, the text of a line to stop at, and something of its own view.
 const MACHINES = [
-  ["R-ASCII", "sort.ram", /^9 61 87/, "-hlt", /numbers0x0200/],
-  ["Tera", "sort.tasl", /\d/, "kill", /000'000'000/],
+  ["R-ASCII", "sort.ram", /^9 61 87/, "-hlt", /at 0x0200, 12 words/],
+  ["Tera", "hello.tasl", /^Hello/, "kill", /000'000'000/],
   ["G.R.T.A.", "hello.grta", /^Hi!/, "9", /lane 0, going forward/],
   ["FlipRot", "subroutine.frs", /^\[a\]\[b\]\[c\]/, "swap push", /Bits of a/],
   ["gtk-ml", "factorial.gtkasm", /10! = 3628800/, "CALL factorial", /rsp/],
@@ -66,7 +66,11 @@ pageTest("the pictures follow the timeline", async (bench) => {
   await bench.shows("status", "Halted");
   await bench.page.getByLabel("Timeline").fill("100");
   await bench.reachesStep(100);
-  for (const [name, text] of [["Pipeline", /IFIDEXMEMWB/], ["Cache", /set 0/], ["Profile", /^Steps100Lines/]]) {
+  for (const [name, text] of [
+    ["Pipeline", /IFIDEXMEMWB/],
+    ["Cache", /set 0/],
+    ["Profile", /^Steps100Lines/],
+  ]) {
     await bench.page.getByRole("tab", { name }).click();
     await bench.shows(`${name.toLowerCase()}-picture`, text);
   }

@@ -36,6 +36,17 @@ pageTest("an error shows at its place while typing, and goes when it is mended",
   await bench.shows("problems", /^$/);
 });
 
+pageTest("a program that is refused does not run as its earlier text", async (bench) => {
+  await bench.example("R-ASCII", "hello.ram");
+  await bench.page.getByLabel("File name").fill("../hello.ram");
+  await bench.press("Run");
+  await bench.page.getByRole("alert").getByText("no folder").waitFor();
+  assert.equal(await bench.output.textContent(), "");
+  await bench.page.getByLabel("File name").fill("hello.ram");
+  await bench.press("Run");
+  await bench.shows("status", "Halted");
+});
+
 pageTest("a flood can be stopped, and leaves another tab alone", async (bench, { openTab }) => {
   await bench.write("R-ASCII", FLOOD);
   await bench.press("Run");
@@ -79,37 +90,54 @@ pageTest("the text survives a reload and a restart of the server", async (bench,
   await again.shows("status", "Paused at a breakpoint");
 });
 
-pageTest("edits of the served file are kept until it changes, and then stay in My work", async (_, { openTab, restart }) => {
-  const folder = await mkdtemp(join(tmpdir(), "oddcore-"));
-  const file = join(folder, "a.ram");
-  await writeFile(file, "H\n");
-  await restart(file);
-  await (await openTab()).source.fill("N\nH\n");
-  await restart(file);
-  assert.equal(await (await openTab()).source.inputValue(), "N\nH\n");
+pageTest(
+  "edits of the served file are kept until it changes, and then stay in My work",
+  async (_, { openTab, restart }) => {
+    const folder = await mkdtemp(join(tmpdir(), "oddcore-"));
+    const file = join(folder, "a.ram");
+    await writeFile(file, "H\n");
+    await restart(file);
+    await (await openTab()).source.fill("N\nH\n");
+    await restart(file);
+    assert.equal(await (await openTab()).source.inputValue(), "N\nH\n");
 
-  await writeFile(file, "H # newer\n");
-  const bench = await openTab();
-  await rm(folder, { recursive: true });
-  assert.equal(await bench.source.inputValue(), "H # newer\n");
-  await bench.press("My work");
-  await bench.page.getByRole("button", { name: "a.ram Edited" }).click();
-  assert.equal(await bench.source.inputValue(), "N\nH\n");
-});
+    await writeFile(file, "H # newer\n");
+    const bench = await openTab();
+    await rm(folder, { recursive: true });
+    assert.equal(await bench.source.inputValue(), "H # newer\n");
+    await bench.press("My work");
+    await bench.page.getByRole("button", { name: "a.ram Edited" }).click();
+    assert.equal(await bench.source.inputValue(), "N\nH\n");
+  },
+);
 
-pageTest("drafts of version 1 are read, and records of other versions are left alone", async (bench, { openTab }) => {
-  const draft = { id: "a", name: "old.ram", machine: "rascii", text: "N\nH\n", breakpoints: [2], isEdited: true, file: null };
-  const records = {
-    "oddcore.draft.a": JSON.stringify({ version: 1, ...draft, savedAt: 8e12 }),
-    "oddcore.draft.b": JSON.stringify({ version: 2, ...draft, id: "b", text: "later", savedAt: 8.1e12 }),
-    "oddcore.draft.c": "{ damaged",
-  };
-  await bench.page.evaluate((records) => void Object.assign(localStorage, records), records);
-  const again = await openTab();
-  assert.equal(await again.source.inputValue(), "N\nH\n");
-  assert.deepEqual(await again.lines("[aria-pressed=true]"), [2]);
-  assert.equal(await again.page.evaluate(() => localStorage["oddcore.draft.b"]), records["oddcore.draft.b"]);
-});
+pageTest(
+  "drafts of version 1 are read, and records of other versions are left alone",
+  async (bench, { openTab }) => {
+    const draft = {
+      id: "a",
+      name: "old.ram",
+      machine: "rascii",
+      text: "N\nH\n",
+      breakpoints: [2],
+      isEdited: true,
+      file: null,
+    };
+    const records = {
+      "oddcore.draft.a": JSON.stringify({ version: 1, ...draft, savedAt: 8e12 }),
+      "oddcore.draft.b": JSON.stringify({ version: 2, ...draft, id: "b", text: "later", savedAt: 8.1e12 }),
+      "oddcore.draft.c": "{ damaged",
+    };
+    await bench.page.evaluate((records) => void Object.assign(localStorage, records), records);
+    const again = await openTab();
+    assert.equal(await again.source.inputValue(), "N\nH\n");
+    assert.deepEqual(await again.lines("[aria-pressed=true]"), [2]);
+    assert.equal(
+      await again.page.evaluate(() => localStorage["oddcore.draft.b"]),
+      records["oddcore.draft.b"],
+    );
+  },
+);
 
 pageTest("a file is opened however it was saved, and downloaded", async (bench) => {
   const text = "#println Grüße\nkill\n";
@@ -119,7 +147,10 @@ pageTest("a file is opened however it was saved, and downloaded", async (bench) 
   await bench.press("Run");
   await bench.shows("output", "Grüße");
   const [download] = await Promise.all([bench.page.waitForEvent("download"), bench.press("Download")]);
-  assert.deepEqual([download.suggestedFilename(), await readFile(await download.path(), "utf8")], ["HI.TASL", text]);
+  assert.deepEqual(
+    [download.suggestedFilename(), await readFile(await download.path(), "utf8")],
+    ["HI.TASL", text],
+  );
 });
 
 pageTest("a closed tab ends its session, and a lost session is replaced", async (bench, { openTab }) => {
@@ -131,6 +162,7 @@ pageTest("a closed tab ends its session, and a lost session is replaced", async 
   await fetch(await sessionOf(bench), { method: "DELETE" });
   await bench.press("Continue back");
   await bench.shows("status", "Ready");
+  await bench.shows("notice", "back at its start");
 
   const other = await openTab();
   const url = await sessionOf(other);
@@ -149,7 +181,10 @@ pageTest("every control has a name, and all fits in 1024 pixels", async (bench) 
     const tree = await bench.page.locator("body").ariaSnapshot();
     assert.doesNotMatch(tree, /- (button|textbox|slider|checkbox|combobox|tab)(?! "|\w)/);
     for (const selector of ["html", "#machine"]) {
-      assert.ok(await bench.page.locator(selector).evaluate((own) => own.scrollWidth <= own.clientWidth), machine);
+      assert.ok(
+        await bench.page.locator(selector).evaluate((own) => own.scrollWidth <= own.clientWidth),
+        machine,
+      );
     }
   }
 });

@@ -16,7 +16,9 @@ before(async () => (browser = await chromium.launch({ executablePath: CHROMIUM }
 after(() => browser?.close());
 
 async function startServer(port, file) {
-  const child = spawn(BINARY, ["serve", "--port", port, ...(file ? [file] : [])], { stdio: ["ignore", "pipe", "inherit"] });
+  const child = spawn(BINARY, ["serve", "--port", port, ...(file ? [file] : [])], {
+    stdio: ["ignore", "pipe", "inherit"],
+  });
   const exit = once(child, "exit");
   const failure = exit.then(() => assert.fail("the server printed no URL"));
   const [url] = await Promise.race([once(createInterface(child.stdout), "line"), failure]);
@@ -37,9 +39,12 @@ class Workbench {
 
   /** Waits until the element with this id matches. */
   async shows(id, hasText) {
-    await this.page.locator(`body:not(.stale) #${id}`, { hasText }).waitFor({ state: "attached" }).catch(async () => {
-      assert.fail(`#${id} shows "${await this.page.locator(`#${id}`).textContent()}", and not ${hasText}`);
-    });
+    await this.page
+      .locator(`body:not(.stale) #${id}`, { hasText })
+      .waitFor({ state: "attached" })
+      .catch(async () => {
+        assert.fail(`#${id} shows "${await this.page.locator(`#${id}`).textContent()}", and not ${hasText}`);
+      });
   }
 
   async example(machine, name) {
@@ -76,7 +81,9 @@ class Workbench {
 
   /** The numbers in the gutter that match a selector. */
   async lines(selector) {
-    return this.page.locator(`#gutter ${selector}`).evaluateAll((buttons) => buttons.map(({ value }) => Number(value)));
+    return this.page
+      .locator(`#gutter ${selector}`)
+      .evaluateAll((buttons) => buttons.map(({ value }) => Number(value)));
   }
 }
 
@@ -88,8 +95,14 @@ export function pageTest(name, body) {
     const context = await browser.newContext({ viewport: { width: 1024, height: 768 } });
     const complaints = [];
     context.on("weberror", (error) => complaints.push(error.error().stack));
-    context.on("console", (message) => message.text().includes("Content Security") && complaints.push(message.text()));
-    context.on("request", (request) => new URL(request.url()).origin === origin || complaints.push(request.url()));
+    context.on(
+      "console",
+      (message) => message.text().includes("Content Security") && complaints.push(message.text()),
+    );
+    context.on(
+      "request",
+      (request) => new URL(request.url()).origin === origin || complaints.push(request.url()),
+    );
     const openTab = async () => {
       const page = await context.newPage();
       await page.goto(server.url);

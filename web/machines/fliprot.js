@@ -34,7 +34,16 @@ function bits(name, { cells, register }) {
       const place = BigInt(lowest + offset);
       const value = (word >> place) & 1n;
       const sets = `$${name} ^ (1 << ${place})`;
-      return cells.make({ key: `${name} ${place}`, label: `bit ${place} of ${name}`, value, target: { register: name }, sets }, String(value));
+      return cells.make(
+        {
+          key: `${name} ${place}`,
+          label: `bit ${place} of ${name}`,
+          value,
+          target: { register: name },
+          sets,
+        },
+        String(value),
+      );
     });
     return make("div", { class: "byte", "data-bits": `${lowest + 7}–${lowest}` }, buttons);
   });

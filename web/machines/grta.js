@@ -14,7 +14,14 @@ const LINE_BYTES = 5;
 const LINES = 9;
 /** The cells that are shown, as distances from `dp`. */
 const TAPE = [-5, -4, -3, -2, -1, 0, 1, 2, 3, 4, 5];
-const TOKENS = [/(?<directive>^GRTA)/, /(?<keyword>[abc])/, /(?<string>[19])/, /(?<number>[35])/, /(?<name>7)/, /(?<comment>[^abc19357\n]+)/];
+const TOKENS = [
+  /(?<directive>^GRTA)/,
+  /(?<keyword>[abc])/,
+  /(?<string>[19])/,
+  /(?<number>[35])/,
+  /(?<name>7)/,
+  /(?<comment>[^abc19357\n]+)/,
+];
 
 /** @type {View} */
 export const grta = {
@@ -43,25 +50,55 @@ function lanes({ cells, register, windows: [code] }) {
       const name = NAMES.get(character(value));
       const here = start === ip && lane === activeLane;
       const label = `line ${start / BigInt(LINE_BYTES) + 1n}, lane ${lane}, ${name ?? "halt"}${here ? ", next" : ""}`;
-      const cell = { key: `lane ${address}`, label, value, target: { address: String(address) }, kinds: { here, filler: !name } };
+      const cell = {
+        key: `lane ${address}`,
+        label,
+        value,
+        target: { address: String(address) },
+        kinds: { here, filler: !name },
+      };
       const arrow = here && make("span", { class: "arrow" }, isBackward ? "↑" : "↓");
       const button = cells.make(cell, character(value, "·"), make("small", {}, name ?? ""), arrow);
       return make("td", { class: classes({ active: lane === activeLane }) }, button);
     });
     return make("tr", {}, make("th", { scope: "row" }, String(start / BigInt(LINE_BYTES) + 1n)), columns);
   });
-  const heads = LANES.map((lane) => make("th", { class: classes({ active: lane === activeLane }) }, `lane ${lane}`));
-  const table = make("table", { class: "lanes cells" }, make("thead", {}, make("tr", {}, make("th", {}, "line"), heads)), rows);
+  const heads = LANES.map((lane) =>
+    make("th", { class: classes({ active: lane === activeLane }) }, `lane ${lane}`),
+  );
+  const table = make(
+    "table",
+    { class: "lanes cells" },
+    make("thead", {}, make("tr", {}, make("th", {}, "line"), heads)),
+    rows,
+  );
   return section("Lanes", `lane ${activeLane}, going ${isBackward ? "backward" : "forward"}`, table);
 }
 
 /** @param {Scene} scene */
 function tape({ cells, windows: [, ...bytes] }) {
-  const heads = TAPE.map((distance) => make("th", {}, distance === 0 ? "dp" : `${distance > 0 ? "+" : "−"}${Math.abs(distance)}`));
+  const heads = TAPE.map((distance) =>
+    make("th", {}, distance === 0 ? "dp" : `${distance > 0 ? "+" : "−"}${Math.abs(distance)}`),
+  );
   const row = bytes.map(({ address, words }, index) => {
     const value = BigInt(words[0] ?? 0);
-    const cell = { key: `tape ${address}`, label: `cell 0x${hex(BigInt(address))}`, value, target: { address }, kinds: { pointed: TAPE[index] === 0 } };
+    const cell = {
+      key: `tape ${address}`,
+      label: `cell 0x${hex(BigInt(address))}`,
+      value,
+      target: { address },
+      kinds: { pointed: TAPE[index] === 0 },
+    };
     return make("td", {}, cells.make(cell, hex(value, 2), make("small", {}, character(value))));
   });
-  return section("Around dp", "", make("table", { class: "words cells", "--columns": TAPE.length }, make("thead", {}, make("tr", {}, heads)), make("tr", {}, row)));
+  return section(
+    "Around dp",
+    "",
+    make(
+      "table",
+      { class: "words cells", "--columns": TAPE.length },
+      make("thead", {}, make("tr", {}, heads)),
+      make("tr", {}, row),
+    ),
+  );
 }

@@ -29,7 +29,11 @@ function* tokens(text) {
   for (const { 0: line, 1: indent, 2: code, index } of text.matchAll(/^([ \t]*)([^#\n]*).*/gm)) {
     const start = index + indent.length;
     /** @type {(kind: string, from: number, to?: number) => Token} */
-    const part = (kind, from, to = code.length) => ({ kind, start: start + from, end: start + Math.max(from, to) });
+    const part = (kind, from, to = code.length) => ({
+      kind,
+      start: start + from,
+      end: start + Math.max(from, to),
+    });
     yield part("comment", code.length, line.length - indent.length);
     if (/^(code|data):/.test(code)) {
       [isData, isSecondLine] = [code.startsWith("data"), false];

@@ -27,5 +27,8 @@ export const tera = {
 
 /** @param {bigint} value */
 function trits(value) {
-  return value.toString(3).padStart(9, "0").replace(/(...)(?=.)/g, "$1'");
+  return value
+    .toString(3)
+    .padStart(9, "0")
+    .replace(/(...)(?=.)/g, "$1'");
 }

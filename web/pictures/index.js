@@ -20,7 +20,8 @@ export class Pictures {
   /** @param {Editor} editor */
   constructor(editor) {
     this.#editor = editor;
-    for (const id of ["pipeline-options", "cache-options"]) find(id).addEventListener("change", () => this.onOptions());
+    for (const id of ["pipeline-options", "cache-options"])
+      find(id).addEventListener("change", () => this.onOptions());
   }
 
   /**
@@ -32,7 +33,8 @@ export class Pictures {
     if (!KINDS.includes(kind)) return null;
     if (kind === "profile") return { kind };
     const form = new FormData(find(`${kind}-options`, HTMLFormElement));
-    if (kind === "pipeline") return { kind, predictor: String(form.get("predictor")), forwarding: form.has("forwarding") };
+    if (kind === "pipeline")
+      return { kind, predictor: String(form.get("predictor")), forwarding: form.has("forwarding") };
     const [sets, ways, line] = ["sets", "ways", "line"].map((name) => Number(form.get(name)));
     return { kind, sets, ways, line: line || null, policy: String(form.get("policy")) };
   }
@@ -43,7 +45,10 @@ export class Pictures {
    * @param {Source} source
    */
   show({ picture, state, status }, source) {
-    const excuse = status === "running" ? "This is drawn when the run pauses or ends." : "Run or step the program to see this.";
+    const excuse =
+      status === "running"
+        ? "This is drawn when the run pauses or ends."
+        : "Run or step the program to see this.";
     const isDrawn = picture && state?.steps && status !== "running";
     for (const kind of KINDS.filter((kind) => !isDrawn || kind !== picture.kind)) {
       fill(find(`${kind}-picture`), !isDrawn && make("p", { class: "empty" }, excuse));

@@ -30,7 +30,8 @@ export function short(count) {
 
 /** @param {Record<string, string>} values */
 export function figures(values) {
-  const figure = (/** @type {string[]} */ [name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value));
+  const figure = (/** @type {string[]} */ [name, value]) =>
+    make("div", {}, make("dt", {}, name), make("dd", {}, value));
   return make("dl", { class: "figures" }, Object.entries(values).map(figure));
 }
 
@@ -58,10 +59,14 @@ export function bar({ name, number = "", count, total, click }) {
  * @param {Context} context
  */
 export function ranking(lines, countOf, total, { isOwn, goTo }) {
-  return lines.slice(0, MOST_LINES).filter(countOf).map((entry) => {
-    const { file, line, source } = entry;
-    const counts = { count: countOf(entry), total };
-    if (line && isOwn(entry)) return bar({ ...counts, name: source, number: String(line), click: () => goTo(line) });
-    return bar({ ...counts, name: file ? `${file}:${line}  ${source}` : source });
-  });
+  return lines
+    .slice(0, MOST_LINES)
+    .filter(countOf)
+    .map((entry) => {
+      const { file, line, source } = entry;
+      const counts = { count: countOf(entry), total };
+      if (line && isOwn(entry))
+        return bar({ ...counts, name: source, number: String(line), click: () => goTo(line) });
+      return bar({ ...counts, name: file ? `${file}:${line}  ${source}` : source });
+    });
 }

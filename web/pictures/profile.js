@@ -20,8 +20,16 @@ import { bar, figures, ranking } from "./parts.js";
 export function drawProfile({ steps, lines, mix }, context) {
   return [
     figures({ Steps: grouped(steps), "Lines that ran": grouped(lines.length) }),
-    section("Hottest lines", "the heat is beside the source too", ranking(lines, (line) => line.steps, steps, context)),
-    section("Instruction mix", "", mix.map(({ kind, steps: count }) => bar({ name: kind, count, total: steps }))),
+    section(
+      "Hottest lines",
+      "the heat is beside the source too",
+      ranking(lines, (line) => line.steps, steps, context),
+    ),
+    section(
+      "Instruction mix",
+      "",
+      mix.map(({ kind, steps: count }) => bar({ name: kind, count, total: steps })),
+    ),
   ];
 }
 

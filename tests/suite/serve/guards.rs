@@ -93,6 +93,7 @@ fn a_bad_request_is_explained_and_harms_nothing() {
     for (command, words) in [
         (json!({ "do": "dance" }), "dance"),
         (json!({ "do": "goto", "step": -1 }), "-1"),
+        (json!({ "do": "break", "lines": vec![99; 1001] }), "1000 breakpoints"),
         (load("a.ram", "z80"), "no machine `z80`"),
         (load("../a.ram", "rascii"), "no folder"),
         (load(&"a".repeat(256), "rascii"), "255"),
@@ -110,6 +111,7 @@ fn a_bad_request_is_explained_and_harms_nothing() {
         json!([{ "at": "0", "words": 4096 }]),
         json!({ "kind": "cache", "sets": 4096, "ways": 1 }),
     ));
+    tab.command(json!({ "do": "break", "lines": vec![99; 1000] }));
     assert_eq!(tab.press("run")["status"], "halted");
     assert_eq!(tab.command(load(&"a".repeat(255), "rascii"))["status"], "ready");
 }

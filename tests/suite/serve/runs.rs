@@ -212,3 +212,22 @@ fn an_endless_run_pauses_at_the_timeout() {
     tab.load("a.ram", FLOOD);
     assert_eq!(tab.press("run")["summary"], "Paused at the time limit");
 }
+
+#[test]
+fn an_update_holds_bounded_messages_and_tables() {
+    let server = serve(&Scratch::new(), &[]);
+    let tab = server.tab();
+    let last_message = |count| {
+        let update = tab.load("a.gtkasm", "WRONG\n".repeat(count));
+        update["problems"].as_array().unwrap().last().unwrap()["message"].to_string()
+    };
+    assert!(last_message(100).contains("WRONG") && last_message(101).contains("only the first 100"));
+
+    for (tables, words, shown) in [(64, 1, (64, 1)), (65, 1, (64, 1)), (8, 256, (8, 256)), (9, 257, (8, 256))]
+    {
+        let source: String = (1..=tables).map(|table| format!("data: {} {words}\n", 300 * table)).collect();
+        let update = tab.load("a.ram", source);
+        let tables = update["state"]["tables"].as_array().unwrap();
+        assert_eq!((tables.len(), tables[0]["words"].as_array().unwrap().len()), shown);
+    }
+}
