@@ -38,6 +38,8 @@ mod cli;
 mod debug;
 mod engine;
 mod files;
+#[cfg(any(test, fuzzing))]
+pub mod fuzzing;
 mod isa;
 mod machines;
 mod registry;

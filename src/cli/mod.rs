@@ -25,6 +25,8 @@ use clap::{ArgMatches, FromArgMatches, Subcommand};
 use crate::engine::Machines;
 use crate::source::text;
 use commands::Command;
+#[cfg(any(test, fuzzing))]
+pub(crate) use debug::fuzzing::follow_script;
 use failure::Failure;
 
 /// What every command is given besides its own arguments.

@@ -10,6 +10,7 @@ mod grta;
 mod gtkml;
 mod install;
 mod rascii;
+mod regressions;
 mod saved_files;
 mod serve;
 mod support;

@@ -5,6 +5,8 @@ mod commands;
 mod completion;
 mod console;
 mod format;
+#[cfg(any(test, fuzzing))]
+pub(super) mod fuzzing;
 mod info;
 mod listing;
 mod looking;
