@@ -105,6 +105,18 @@ fn a_section_may_end_at_the_last_word_but_not_pass_it() {
 }
 
 #[test]
+fn a_string_of_any_length_prints_whole() {
+    for text in
+        [0, 1, 128, 129, 60_000].map(|length| "x".repeat(length)).into_iter().chain(["\x7f\u{80}".into()])
+    {
+        let units: String = text.encode_utf16().map(|unit| format!("{unit} ")).collect();
+        let done =
+            Scratch::new().write("p.ram", format!("!901\nH\ndata: 9\n{units}")).run(&["run", "p.ram"], "");
+        assert_eq!(done.text(), text);
+    }
+}
+
+#[test]
 fn an_unknown_syscall_warns_once_for_each_address() {
     let scratch = Scratch::new();
     let done = scratch.write("p.ram", "+50n\n!a07\n!a07\n-n1n\nbn03\nH").run_on_every_engine(&["p.ram"], "");

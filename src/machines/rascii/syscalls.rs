@@ -8,23 +8,23 @@ pub(super) const PRINT: u16 = 1;
 pub(super) const READ: u16 = 2;
 
 /// Writes the UTF-16 string at `address` as UTF-8.
-pub(super) fn print(host: &mut Host<'_, Rascii>, mut address: u64) -> Result<(), Trap> {
-    let unit_at = |host: &mut Host<'_, Rascii>, address| match address {
-        WORDS.. => Ok(0),
-        _ => host.load(address).map(|word| word as u16),
-    };
-    loop {
-        let character = match unit_at(host, address)? {
-            0 => return Ok(()),
-            high @ 0xd800..0xdc00 => {
-                char::decode_utf16([high, unit_at(host, address + 1)?]).next().and_then(Result::ok)
-            }
-            unit => char::from_u32(unit.into()),
-        };
-        let character = character.unwrap_or(char::REPLACEMENT_CHARACTER);
-        host.write(character.encode_utf8(&mut [0; 4]).as_bytes())?;
-        address += character.len_utf16() as u64;
+pub(super) fn print(host: &mut Host<'_, Rascii>, address: u64) -> Result<(), Trap> {
+    let rest = host.state.memory.bytes(address, WORDS - address)?.as_chunks::<2>().0;
+    let length = rest.iter().position(|&word| word == [0, 0]).unwrap_or(rest.len());
+    // Watchpoints see the string and its zero as read, and not the rest of memory.
+    let words = (length + 1).min(rest.len()) as u64;
+    let units =
+        host.bytes(address, words)?.as_chunks().0[..length].iter().map(|&word| u16::from_le_bytes(word));
+
+    // Most strings are short and ASCII, and those need no allocation.
+    let mut short = [0; 128];
+    if length <= short.len() && units.clone().fold(0, |bits, unit| bits | unit) < 0x80 {
+        short.iter_mut().zip(units).for_each(|(byte, unit)| *byte = unit as u8);
+        return host.write(&short[..length]);
     }
+    let text: String =
+        char::decode_utf16(units).map(|unit| unit.unwrap_or(char::REPLACEMENT_CHARACTER)).collect();
+    host.write(text.as_bytes())
 }
 
 /// Reads lines until one holds a number.
