@@ -23,6 +23,8 @@ pub(crate) enum Motion {
     ReverseFinish,
     Continue,
     ReverseContinue,
+    /// To the start and then on, so that a breakpoint on the first instruction stops it too.
+    Rerun,
 }
 
 /// Why a move ended. Whatever the reason, [`Debugger::status`] says whether the program has.
@@ -55,6 +57,7 @@ impl<C: Console> Debugger<C> {
             Motion::Finish => self.finish()?,
             Motion::ReverseFinish => self.reverse_finish()?,
             Motion::Continue => self.search_forwards(),
+            Motion::Rerun => self.search_from_start(),
             Motion::ReverseContinue => self.search_backwards(),
         };
         self.interrupt.store(false, Ordering::Relaxed);

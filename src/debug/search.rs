@@ -25,6 +25,12 @@ impl<C: Console> Debugger<C> {
         self.run_to_hit(u64::MAX, &stops)
     }
 
+    pub(super) fn search_from_start(&mut self) -> Progress {
+        self.seek(0)?;
+        self.check_hits(&Stop::Paused)?;
+        self.search_forwards()
+    }
+
     /// Replays ever earlier windows of the run, and goes to the last hit of the first that has one.
     pub(super) fn search_backwards(&mut self) -> Progress {
         let stops = self.breakpoints.stops();

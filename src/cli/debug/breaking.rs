@@ -1,7 +1,7 @@
 //! The commands that make and change breakpoints and watchpoints.
 
 use super::{Answer, Session, first_word};
-use crate::debug::{Access, Breakpoint, Refusal, Site, Trigger};
+use crate::debug::{Access, Breakpoint, Place, Refusal, Site, Trigger};
 use crate::source::text::{printable, quoted};
 
 impl Session {
@@ -109,13 +109,19 @@ impl Session {
                     process.info().radix.address(addresses[0])
                 )
             }
-            Trigger::Data { text, access, .. } => {
+            Trigger::Data { text, place, access, .. } => {
                 let uses = match access {
                     Access::Write => "writes to",
                     Access::Read => "reads of",
                     Access::Any => "reads and writes of",
                 };
-                format!("Watchpoint {number} on {uses} {}", printable(text))
+                let address = match place {
+                    Place::Word(address) => self.debugger.process().info().radix.address(*address),
+                    Place::Register(_) => String::new(),
+                };
+                let at =
+                    if text.contains(&address) { String::new() } else { format!(" at address {address}") };
+                format!("Watchpoint {number} on {uses} {}{at}", printable(text))
             }
         };
         text.extend(breakpoint.condition().map(|condition| format!(" if {}", printable(condition))));

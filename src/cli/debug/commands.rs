@@ -77,7 +77,7 @@ const GROUPS: &[(&str, &[Command])] = &[
             |session, _| session.go(Motion::ReverseContinue)),
         command("run", &["r"],
             "Go to the start, and continue\nThe program gets the same input, and its output is not repeated.",
-            |session, _| session.run_again()).once(),
+            |session, _| session.go(Motion::Rerun)).once(),
         command("goto MOMENT", &[],
             "Go to a step's number or a bookmark, earlier or later\n\
              `goto start` goes to the start, and `goto end` as far as the program has ever run.",

@@ -4,6 +4,7 @@ use super::breaking::number_of;
 use super::format::{Format, character};
 use super::{Answer, Session, first_word};
 use crate::debug::{Place, Refusal, Value};
+use crate::isa::low_bits;
 use crate::source::text::printable;
 
 const MOST_EXAMINED: u64 = 1 << 16;
@@ -140,10 +141,19 @@ impl Session {
     fn text_at(&self, address: u64, most: u64) -> (String, u64) {
         let process = self.debugger.process();
         let memory = &process.state().memory;
-        let cell_mask = crate::isa::low_bits(8 * memory.layout.cell_bytes as u32);
-        let cell = |index| memory.peek(address.checked_add(index)?).map(|word| word & cell_mask);
-        let text: String = (0..most).map_while(cell).take_while(|&code| code != 0).map(character).collect();
-        let length = text.chars().count() as u64;
-        (format!("{}: {text:?}\n", process.info().radix.address(address)), most.min(length + 1))
+        // The last bytes of a segment can only be read as the upper part of a word.
+        let cell = |address: u64| {
+            (0..memory.layout.word_cells).find_map(|back| {
+                let word = memory.peek(address.checked_sub(back)?)?;
+                Some(word >> (8 * back) & low_bits(8 * memory.layout.cell_bytes as u32))
+            })
+        };
+        let cells = (0..most).map_while(|index| cell(address.checked_add(index)?));
+        let codes: Vec<_> = cells.take_while(|&code| code != 0).collect();
+        let text = match memory.layout.cell_bytes {
+            1 => String::from_utf8_lossy(&Vec::from_iter(codes.iter().map(|&code| code as u8))).into_owned(),
+            _ => codes.iter().copied().map(character).collect(),
+        };
+        (format!("{}: {text:?}\n", process.info().radix.address(address)), most.min(codes.len() as u64 + 1))
     }
 }

@@ -30,13 +30,6 @@ impl Session {
         Ok(self.stop(&reason))
     }
 
-    pub(super) fn run_again(&mut self) -> Answer {
-        match self.debugger.go(Motion::Goto(0))? {
-            Reason::Arrived => self.go(Motion::Continue),
-            reason => Ok(self.stop(&reason)),
-        }
-    }
-
     pub(super) fn goto(&mut self, text: &str) -> Answer {
         let (bookmarks, recorded) = (self.debugger.bookmarks(), self.debugger.recorded());
         let moment = match (bookmarks.get(text), text) {

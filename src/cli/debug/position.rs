@@ -88,11 +88,14 @@ impl Session {
         lines.take(most).chain(rest).map(|line| format!("  {}\n", paint(&line, DIM, self.style))).collect()
     }
 
-    /// A place with the text of its line.
+    /// A place with the text of its line, if that is the user's.
     fn quote(&self, span: Span) -> String {
         let sources = &self.debugger.process().map().sources;
-        let line = sources.file(span.file).line(sources.line(span)).unwrap_or_default();
-        format!("{}: {}", self.line_of(span), fit(line.trim(), LINE_WIDTH / 2))
+        let file = sources.file(span.file);
+        match file.line(sources.line(span)).filter(|_| !file.is_library()) {
+            Some(line) => format!("{}: {}", self.line_of(span), fit(line.trim(), LINE_WIDTH / 2)),
+            None => self.line_of(span),
+        }
     }
 
     /// The line of `span` with its number. Carets mark the span unless the line starts with it.

@@ -10,7 +10,7 @@ use super::history::Policy;
 use super::*;
 use crate::engine::Engine;
 use crate::isa::{Limits, Pipes};
-use crate::machines::{fliprot, grta, gtkml, rascii};
+use crate::machines::{fliprot, grta, gtkml, rascii, tera};
 use crate::testing::build;
 
 type Recorder = Pipes<Cursor<Vec<u8>>, Vec<u8>, io::Sink>;
@@ -51,6 +51,7 @@ macro_rules! on_every_machine {
 
 on_every_machine! {
     on_rascii: rascii::samples::samples(),
+    on_tera: tera::samples::samples(),
     on_grta: grta::samples::samples(),
     on_fliprot: fliprot::samples::samples(),
     on_gtkml: gtkml::samples::samples(),
