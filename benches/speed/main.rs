@@ -3,6 +3,7 @@
 //! To add a section, write a module with a `measure` function and list it in [`SECTIONS`].
 
 mod analyses;
+mod debugger;
 mod guests;
 mod job;
 mod limits;
@@ -38,6 +39,7 @@ const SECTIONS: &[Section] = &[
     ("output", output::measure),
     ("rewriting", rewriting::measure),
     ("analyses", analyses::measure),
+    ("debugger", debugger::measure),
     ("loaders", loaders::measure),
     ("workbench", workbench::measure),
 ];

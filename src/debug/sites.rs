@@ -84,9 +84,9 @@ impl Site {
 
 fn may_hold_code(address: u64, process: &dyn Process) -> bool {
     let map = process.map();
-    map.span(address).is_some()
-        || process.state().memory.peek(address).is_some()
-        || map.instructions().len() == 0 && process.role(process.pc(address)).is_some()
+    let pc = process.pc(address);
+    let is_known = map.span(address).is_some() || map.instructions().len() == 0 && process.role(pc).is_some();
+    process.address(pc) == address && (is_known || process.state().memory.peek(address).is_some())
 }
 
 /// The first line with code from `wanted` on, and the rising addresses of each expansion of it.

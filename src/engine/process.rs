@@ -186,6 +186,7 @@ pub(crate) trait Process {
     // The rest are the machine's own methods of the same names.
     fn address(&self, pc: u64) -> u64;
     fn pc(&self, address: u64) -> u64;
+    fn variable_address(&self, address: u64, pc: u64) -> u64;
     fn role(&self, pc: u64) -> Option<Role>;
     fn describe(&self, pc: u64) -> String;
     fn callers(&self) -> Option<Vec<u64>>;

@@ -220,6 +220,10 @@ impl<M: Machine> Process for Vm<M> {
         M::pc(address)
     }
 
+    fn variable_address(&self, address: u64, pc: u64) -> u64 {
+        M::variable_address(address, pc)
+    }
+
     fn role(&self, pc: u64) -> Option<Role> {
         let mut code = Code { memory: &self.state.memory, read: &mut vec![] };
         self.environment.machine.decode(pc, &mut code).ok().as_ref().map(M::role)

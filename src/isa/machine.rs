@@ -61,6 +61,11 @@ pub trait Machine: Clone + Send + Sync + 'static {
         address
     }
 
+    /// Where the variable that the source map has at `address` is in memory, for the code at `pc`.
+    fn variable_address(address: u64, _pc: u64) -> u64 {
+        address
+    }
+
     /// Whether reaching `pc` halts the program, without a step.
     fn ends_at(&self, _pc: u64) -> bool {
         false

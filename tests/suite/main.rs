@@ -4,6 +4,7 @@ mod adventure;
 mod analyses;
 mod cases;
 mod cli;
+mod debugger;
 mod docs;
 mod fliprot;
 mod grta;

@@ -33,8 +33,7 @@ impl Session {
     pub(super) fn heading(&self) -> String {
         let (process, address) = (self.debugger.process(), self.debugger.address());
         let line = process.map().span(address).map_or(String::new(), |span| self.line_of(span) + ", ");
-        let instruction = process.describe(process.state().pc);
-        let instruction = fit(&instruction.split_whitespace().collect::<Vec<_>>().join(" "), LINE_WIDTH);
+        let instruction = fit(process.describe(process.state().pc).trim(), LINE_WIDTH);
         let address = process.info().radix.address(address);
         format!("step {} at {line}address {address}: {instruction}\n", self.debugger.now())
     }

@@ -58,6 +58,8 @@ pub(super) enum Expression {
     Register(Register),
     /// The word of memory at an address.
     Word(Box<Expression>),
+    /// The address of a variable, which may depend on the bank that the program is in.
+    Variable(u64),
     /// The address of the next instruction.
     Address,
     Steps,
@@ -77,6 +79,7 @@ impl Expression {
                 let address = address.address(process)?;
                 process.word(address).ok_or_else(|| no_memory(address, process))?.into()
             }
+            Expression::Variable(address) => process.variable_address(*address, process.state().pc).into(),
             Expression::Address => process.address(process.state().pc).into(),
             Expression::Steps => process.state().steps.into(),
             Expression::Inspected(name) => names::inspected_number(name, process)?,
@@ -119,7 +122,7 @@ impl Scope<'_> {
         }
         match self.symbol(text).map(|symbol| (symbol.value, symbol.kind)) {
             Some((address, SymbolKind::Variable { words: words @ 2.. })) => {
-                Ok(Value::Array { address, words })
+                Ok(Value::Array { address: Expression::Variable(address).address(self.process)?, words })
             }
             _ => self.expression(text)?.evaluate(self.process).map(Value::Number),
         }
@@ -164,7 +167,7 @@ impl Scope<'_> {
             }
             other => {
                 let help = match other {
-                    Expression::Number(_) => {
+                    Expression::Number(_) | Expression::Variable(_) => {
                         format!("the memory at that address is {}", quoted(&format!("[{text}]")))
                     }
                     _ => {

@@ -89,7 +89,7 @@ impl<'a> Parser<'a> {
             match self.operand()? {
                 Expression::Word(address) => Ok(*address),
                 // An array or a label is an address already.
-                address @ Expression::Number(_) => Ok(address),
+                address @ (Expression::Number(_) | Expression::Variable(_)) => Ok(address),
                 _ => Err(Refusal::new("only a variable or a cell of memory has an address")),
             }
         } else if self.take("(") {
@@ -124,7 +124,10 @@ impl<'a> Parser<'a> {
             }
             self.rest = &self.rest[name.len()..];
             let Some(symbol) = symbol else { return Ok(Expression::Inspected(name.to_owned())) };
-            let value = Expression::Number(symbol.value.into());
+            let value = match symbol.kind {
+                SymbolKind::Label => Expression::Number(symbol.value.into()),
+                SymbolKind::Variable { .. } => Expression::Variable(symbol.value),
+            };
             return match symbol.kind {
                 _ if self.rest.starts_with('[') => self.element(value),
                 SymbolKind::Variable { words: 1 } if !starts_address => Ok(word(value)),

@@ -150,6 +150,10 @@ impl Machine for Tera {
         address::pc(0, address)
     }
 
+    fn variable_address(address: u64, pc: u64) -> u64 {
+        address::sector_of(pc) * address::STATES + address
+    }
+
     fn explain(&self, fault: Fault, state: &State) -> Fault {
         self.runtime.explain(state).unwrap_or(fault)
     }
