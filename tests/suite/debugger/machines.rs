@@ -27,6 +27,12 @@ fn tera_shows_variables_by_name_in_ternary_and_in_the_current_sector() {
 }
 
 #[test]
+fn teras_first_cells_are_its_registers() {
+    let output = debug("p.tasl", "put *CONT 5\nkill\n", "watch [1]; c; x/u 0 2; set [2] = 7; p [2] + $ret");
+    assert_has(output.text(), &["wrote [1]: 0 (0t000'000'000) -> 5 (", "0:  13125      5\n", "= 14 ("]);
+}
+
+#[test]
 fn a_binary_is_debugged_by_address() {
     let scratch = Scratch::copy_of("examples/tera");
     scratch.run(&["asm", "fibonacci.tasl", "-o", "f.tera"], "").text();
