@@ -103,10 +103,9 @@ impl dyn Process + '_ {
         let address = self.address(state.pc);
         let blamed = fault.and_then(|fault| fault.blame).unwrap_or(address);
         let callers = || self.callers().unwrap_or_default();
-        let origin = self
-            .map()
-            .origin(blamed)
-            .or_else(|| callers().into_iter().find_map(|call| self.map().origin(call)));
+        let own = |address| self.map().origin(address).filter(|_| !self.map().is_library_code(address));
+        let origin =
+            own(blamed).or_else(|| callers().into_iter().find_map(own)).or_else(|| self.map().origin(blamed));
         if let Some(origin) = origin {
             diagnostic.at(&origin);
         }

@@ -83,6 +83,11 @@ impl<'a, M: Machine> Build<'a, M> {
         self.map.sources.add(&input.name, text::decode(&input.bytes))
     }
 
+    /// An empty build with the same settings and no limits, for text that comes with the machine.
+    pub(crate) fn apart(&self) -> Self {
+        Build::new(self.settings, Limits::default(), Watchdog::default(), self.spawn)
+    }
+
     /// Starts `image` under this build's settings, memory limit and watchdog.
     pub(crate) fn spawn(&self, image: &Image<M>) -> Result<Box<dyn Guest<M>>, Stop> {
         (self.spawn)(image, self)

@@ -190,6 +190,12 @@ impl Memory {
             && !(is_store && (address..address + cells).any(|a| self.is_code.get(a as usize) == Some(&true)))
     }
 
+    /// The bytes of a segment that a run has touched so far, from the lowest address of those.
+    pub(crate) fn live_bytes(&self, index: usize) -> &[u8] {
+        let area = &self.areas[index];
+        &area.bytes[area.offsets(area.live.clone(), self.layout)]
+    }
+
     /// Loads a word. `layout` is this memory's own, given as a constant so that the checks fold.
     #[inline(always)]
     pub(crate) fn load(&mut self, address: u64, layout: Layout) -> Result<u64, Trap> {

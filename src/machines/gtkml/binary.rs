@@ -7,7 +7,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::host::HostFunction;
 use super::import::{CImport, Import, Signature, is_field, is_name};
 use super::module::{MAX_CODE_BYTES, MAX_DATA_BYTES, Module};
 use crate::source::text::quoted;
@@ -35,7 +34,7 @@ pub(super) enum BadFile {
 
 pub(super) fn write(module: &Module) -> Vec<u8> {
     let line = |import: &Import| match import {
-        Import::Host(function) => format!("{}\n", function.name),
+        Import::Host(_) | Import::Lisp(_) => format!("{}\n", import.name()),
         Import::C(CImport { name, library, signature, symbol }) => {
             format!("{name}\t{library}\t{signature}\t{symbol}\n")
         }
@@ -105,9 +104,7 @@ fn read_imports(bytes: &[u8]) -> Result<Vec<Import>, BadFile> {
             return Err(corrupt(format!("it imports {} twice", quoted(fields[0]))));
         }
         match fields[..] {
-            [name] => {
-                HostFunction::named(name).map(Import::Host).ok_or(BadFile::UnknownHostFunction(name.into()))
-            }
+            [name] => Import::built_in(name).ok_or(BadFile::UnknownHostFunction(name.into())),
             [name, library, written, symbol] => {
                 let signature = Signature::parse(written).ok().filter(|read| read.to_string() == written);
                 let signature = signature.ok_or_else(malformed)?;
@@ -137,7 +134,7 @@ mod tests {
     use super::*;
 
     fn sample() -> Vec<u8> {
-        let imports = vec![Import::Host(HostFunction::named("exit").unwrap())];
+        let imports = vec![Import::built_in("exit").unwrap()];
         write(&Module { code: vec![0x110], data: vec![7], data_size: 16, imports, extra: b"more".to_vec() })
     }
 

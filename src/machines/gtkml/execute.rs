@@ -4,7 +4,7 @@ use super::instruction::{self, Instruction, Undecodable};
 use super::module::{Module, STACK};
 use super::registers::{Condition, FLAGS, HALT_BIT, LR, PC, SP, ZERO};
 use super::table::{Operand, Operation};
-use super::{Gtkml, faults, host};
+use super::{Gtkml, faults, host, lisp};
 use crate::isa::{Cpu, Flow, Role, Trap, Value, Word};
 
 /// An instruction that is ready to run.
@@ -61,6 +61,7 @@ impl Decoded {
         use Operation::*;
         match self.operation {
             Call | CallRegister => Role::Call { returns_to: self.next },
+            Lisp(primitive) => primitive.role(self.next),
             Branch | Return | BranchRegisterAbsolute | BranchRegisterRelative => Role::Branch,
             operation if operation != Store && self.rd == PC => Role::Branch,
             _ => Role::Plain,
@@ -180,6 +181,13 @@ pub(super) fn execute<C: Cpu<Gtkml>>(instruction: &Decoded, pc: u64, cpu: &mut C
         CallFfi => {
             let halts = cpu.host([], |host, []| host::call(host, immediate).map(u64::from))?;
             return Ok(if cpu.test(halts) { Flow::Halt(next) } else { Flow::Next(next) });
+        }
+        Lisp(primitive) => {
+            let operands = [read(cpu, rs, pc), read(cpu, ra, pc)];
+            match lisp::execute(cpu, primitive, operands, immediate, next)? {
+                lisp::Effect::Result(value) => value,
+                lisp::Effect::Done(flow) => return Ok(flow),
+            }
         }
         Nop => return Ok(Flow::Next(next)),
         Halt => {

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::import::{Import, MAX_ARGUMENTS};
 use super::module::{DATA, DATA_SEGMENT, MAX_DATA_BYTES, STACK, STACK_SEGMENT};
 use super::registers::{FLAGS, HALT_BIT, SP};
-use super::{Gtkml, faults, foreign};
+use super::{Gtkml, faults, foreign, lisp};
 use crate::isa::{Fault, Host, Limit, Stream, Trap};
 
 /// An import that is written in Rust.
@@ -61,6 +61,10 @@ pub(super) fn call(host: &mut Host<'_, Gtkml>, index: u64) -> Result<bool, Trap>
     let module = &host.machine().module;
     let reply = match module.import(index) {
         Some(&Import::Host(function)) => on_stack(host, function.arguments, function.results, function.call)?,
+        Some(&Import::Lisp(builtin)) => match lisp::call(host, builtin)? {
+            true => Reply::Halt,
+            false => Reply::Nothing,
+        },
         Some(Import::C(function)) => {
             let (pops, pushes) = (function.signature.arguments.len(), function.signature.result.iter().len());
             on_stack(host, pops, pushes, |host, arguments| foreign::call(host, index as usize, arguments))?

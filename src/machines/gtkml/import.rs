@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::host::HostFunction;
+use super::lisp::Builtin;
 use super::registers;
 use crate::source::text::quoted;
 
@@ -12,6 +13,8 @@ pub(crate) const MAX_ARGUMENTS: usize = 16;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Import {
     Host(&'static HostFunction),
+    /// A built-in of the language, whose arguments travel in registers.
+    Lisp(&'static Builtin),
     C(CImport),
 }
 
@@ -25,9 +28,15 @@ pub(crate) struct CImport {
 }
 
 impl Import {
+    /// The import with this name that needs no library.
+    pub(crate) fn built_in(name: &str) -> Option<Import> {
+        HostFunction::named(name).map(Import::Host).or_else(|| Builtin::imported_as(name).map(Import::Lisp))
+    }
+
     pub(crate) fn name(&self) -> &str {
         match self {
             Import::Host(function) => function.name,
+            Import::Lisp(builtin) => builtin.import,
             Import::C(function) => &function.name,
         }
     }

@@ -5,7 +5,7 @@
 //! Arithmetic          condition  0x1       opcode  Rd     Rs     Ra
 //! Immediate           condition  0x2       opcode  Rd     Rs     imm32 ------
 //! Branch              condition  0x3       opcode  imm48 --------------------
-//! Extended immediate  condition  0xA       opcode  Rd     Rs                    imm64
+//! Extended immediate  condition  0xA       opcode  Rd     Rs     (Ra)           imm64
 //! Extended branch     condition  0xB       opcode                               imm64
 //! ```
 
@@ -64,7 +64,7 @@ impl Instruction {
             Category::Arithmetic => (registers | u64::from(self.ra) << 32, None),
             Category::Immediate => (registers | immediate << 32, None),
             Category::Branch => (immediate << 16, None),
-            Category::ExtendedImmediate => (registers, Some(immediate)),
+            Category::ExtendedImmediate => (registers | u64::from(self.ra) << 32, Some(immediate)),
             Category::ExtendedBranch => (0, Some(immediate)),
         };
         std::iter::once(head | fields).chain(second)

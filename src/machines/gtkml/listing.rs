@@ -8,7 +8,7 @@ use super::import::{CImport, Import};
 use super::instruction::Instruction;
 use super::module::{CODE_START, DATA, Module};
 use super::registers;
-use super::table::{Category, Operand, Operation};
+use super::table::{Operand, Operation};
 
 /// The instruction at `pc` as it would run, with plain numbers for addresses.
 pub(super) fn describe(module: &Module, pc: u64) -> String {
@@ -27,7 +27,7 @@ pub(super) fn dump(module: &Module, out: &mut dyn Write) -> io::Result<()> {
 pub(super) fn disassemble(module: &Module, out: &mut dyn Write) -> io::Result<()> {
     for import in &module.imports {
         match import {
-            Import::Host(function) => writeln!(out, ".import {}", function.name)?,
+            Import::Host(_) | Import::Lisp(_) => writeln!(out, ".import {}", import.name())?,
             Import::C(CImport { name, library, signature, symbol }) => {
                 let (library, symbol) = (literal(library), literal(symbol));
                 writeln!(out, ".import {name}, {library}, \"{signature}\", {symbol}")?;
@@ -47,7 +47,7 @@ pub(super) fn disassemble(module: &Module, out: &mut dyn Write) -> io::Result<()
 
 fn write_code(module: &Module, out: &mut dyn Write) -> io::Result<()> {
     let branches = lines(module).filter_map(|(_, line)| line.ok());
-    let branches = branches.filter(|instruction| instruction.form.category == Category::Branch);
+    let branches = branches.filter(|instruction| instruction.form.has_target());
     let targets: FxHashSet<_> = branches.map(|branch| branch.immediate).collect();
     let labels =
         lines(module).map(|(address, _)| address).filter(|address| targets.contains(address)).collect();
@@ -116,12 +116,12 @@ fn write_line(out: &mut dyn Write, line: &str, address: u64) -> io::Result<()> {
 
 fn text(instruction: &Instruction, module: &Module, labels: &FxHashSet<u64>) -> String {
     let &Instruction { form, condition, immediate, .. } = instruction;
-    let operand = |operand: &Operand| match (operand, form.category) {
-        (Operand::Rd, _) => registers::name(instruction.rd),
-        (Operand::Rs, _) => registers::name(instruction.rs),
-        (Operand::Ra, _) => registers::name(instruction.ra),
-        (Operand::Imm, Category::Branch) if labels.contains(&immediate) => label(immediate),
-        (Operand::Imm, _) => match module.import(immediate) {
+    let operand = |operand: &Operand| match operand {
+        Operand::Rd => registers::name(instruction.rd),
+        Operand::Rs => registers::name(instruction.rs),
+        Operand::Ra => registers::name(instruction.ra),
+        Operand::Imm if form.has_target() && labels.contains(&immediate) => label(immediate),
+        Operand::Imm => match module.import(immediate) {
             Some(import) if form.operation == Operation::CallFfi => import.name().to_owned(),
             _ => number(immediate),
         },

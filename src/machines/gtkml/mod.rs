@@ -9,6 +9,7 @@ mod gtk;
 mod host;
 mod import;
 mod instruction;
+pub(crate) mod lisp;
 mod listing;
 mod module;
 mod registers;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 use crate::isa::{
     Build, Code, Cpu, Example, Flag, Flow, Host, Image, Info, Layout, Machine, Memory, Register, Role,
-    Segment, Trap,
+    Segment, State, Trap,
 };
 use crate::source::Input;
 use execute::Decoded;
@@ -36,11 +37,13 @@ pub(crate) struct Gtkml {
     module: Arc<Module>,
     /// For each import, from the start of a run on.
     c_functions: Arc<[Option<CFunction>]>,
+    /// For a program of the language, the names of each part that was compiled.
+    lisp: Vec<Arc<lisp::DebugInfo>>,
 }
 
 impl Gtkml {
     fn new(module: Module) -> Gtkml {
-        Gtkml { module: Arc::new(module), c_functions: Arc::default() }
+        Gtkml { module: Arc::new(module), c_functions: Arc::default(), lisp: vec![] }
     }
 
     /// The program before its first step.
@@ -74,10 +77,11 @@ impl Machine for Gtkml {
 
     const INFO: &'static Info = &Info {
         binary_extension: Some("gtkbc"),
-        flags: &[Flag::switch(
-            ALLOW_FFI,
-            "Let the program call C functions, which can do anything that you can",
-        )],
+        flags: &[
+            Flag::switch(ALLOW_FFI, "Let the program call C functions, which can do anything that you can"),
+            Flag::switch(lisp::PRINT_RESULT, "Print the value of a .gtkml program's last form"),
+            Flag::switch(lisp::GC_STRESS, "Collect garbage at every allocation, to test the collector"),
+        ],
         examples: &[
             example!("hello.gtkasm", "A greeting in assembly"),
             example!("factorial.gtkasm", "Recursion through the link register and the stack"),
@@ -95,6 +99,8 @@ impl Machine for Gtkml {
         let module = if input.is_binary() || input.bytes().starts_with(binary::MAGIC) {
             let read = binary::read(input.bytes());
             read.map_err(|why| build.report.error(None, format!("`{}` {why}", input.name))).ok()?
+        } else if lisp::is_source(input, build.settings()) {
+            return lisp::compile(input, build).map(Gtkml::into_image);
         } else {
             let file = build.source(input);
             let module = assembler::assemble(&file, &mut build.report, &mut build.map);
@@ -131,6 +137,14 @@ impl Machine for Gtkml {
 
     fn start(host: &mut Host<'_, Self>) -> Result<(), String> {
         foreign::link(host)
+    }
+
+    fn callers(&self, state: &State) -> Option<Vec<u64>> {
+        (!self.lisp.is_empty()).then(|| lisp::callers(&self.module, state))
+    }
+
+    fn inspect(&self, name: &str, state: &State) -> Option<String> {
+        lisp::inspect(&self.lisp, name, state)
     }
 
     fn assemble(&self) -> Option<Vec<u8>> {

@@ -4,6 +4,8 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
+use super::lisp::Primitive;
+
 /// What an instruction does, whichever way it is encoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
@@ -48,6 +50,8 @@ pub(crate) enum Operation {
     Return,
     Branch,
     CallFfi,
+    /// One of the instructions that are made for the language.
+    Lisp(Primitive),
     /// Stands for a word that has no row in the table.
     Illegal,
     /// Stands for an extended instruction that the end of the code cuts in two.
@@ -92,6 +96,7 @@ type Row = (&'static str, Operation, &'static [Category], u8, &'static [Operand]
 const ROWS: &[Row] = {
     use Operand::{Imm, Ra, Rd, Rs};
     use Operation::*;
+    use Primitive as P;
     const ARITHMETIC: &[Category] = &[Category::Arithmetic];
     const IMMEDIATE: &[Category] = &[Category::Immediate];
     const EXTENDED: &[Category] = &[Category::ExtendedImmediate];
@@ -144,6 +149,31 @@ const ROWS: &[Row] = {
         ("RETURN",                    Return,                 BRANCH,          0x02, &[]),
         ("BRANCH",                    Branch,                 BRANCH,          0x04, &[Imm]),
         ("CALL_FFI",                  CallFfi,                EXTENDED_BRANCH, 0x00, &[Imm]),
+        ("VALUE_ADD",                 Lisp(P::Add),           EXTENDED,        0x80, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_SUBTRACT",            Lisp(P::Subtract),      EXTENDED,        0x81, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_MULTIPLY",            Lisp(P::Multiply),      EXTENDED,        0x82, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_DIVIDE",              Lisp(P::Divide),        EXTENDED,        0x83, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_REMAINDER",           Lisp(P::Remainder),     EXTENDED,        0x84, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_AND",                 Lisp(P::And),           EXTENDED,        0x85, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_OR",                  Lisp(P::Or),            EXTENDED,        0x86, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_XOR",                 Lisp(P::Xor),           EXTENDED,        0x87, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_SQRT",                Lisp(P::Sqrt),          EXTENDED,        0x88, &[Rd, Rs, Imm]),
+        ("VALUE_TO_FLOAT",            Lisp(P::ToFloat),       EXTENDED,        0x89, &[Rd, Rs, Imm]),
+        ("VALUE_TO_INTEGER",          Lisp(P::ToInt),         EXTENDED,        0x8a, &[Rd, Rs, Imm]),
+        ("VALUE_ORDER",               Lisp(P::Order),         EXTENDED,        0x8b, &[Rs, Ra, Imm]),
+        ("VALUE_EQUAL",               Lisp(P::Equal),         EXTENDED,        0x8c, &[Rs, Ra, Imm]),
+        ("VALUE_CONS",                Lisp(P::Cons),          EXTENDED,        0x8d, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_CAR",                 Lisp(P::First),         EXTENDED,        0x8e, &[Rd, Rs, Imm]),
+        ("VALUE_CDR",                 Lisp(P::Rest),          EXTENDED,        0x8f, &[Rd, Rs, Imm]),
+        ("VALUE_GET",                 Lisp(P::Get),           EXTENDED,        0x90, &[Rd, Rs, Imm]),
+        ("VALUE_ASSIGN",              Lisp(P::Assign),        EXTENDED,        0x91, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_LENGTH",              Lisp(P::Length),        EXTENDED,        0x92, &[Rd, Rs, Imm]),
+        ("VALUE_INDEX",               Lisp(P::Index),         EXTENDED,        0x93, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_LOOKUP",              Lisp(P::Lookup),        EXTENDED,        0x94, &[Rd, Rs, Ra, Imm]),
+        ("VALUE_CALL",                Lisp(P::Call),          BRANCH,          0x80, &[Imm]),
+        ("VALUE_JUMP",                Lisp(P::Jump),          BRANCH,          0x81, &[Imm]),
+        ("ENTER",                     Lisp(P::Enter),         IMMEDIATE,       0x80, &[Imm]),
+        ("LEAVE",                     Lisp(P::Leave),         IMMEDIATE,       0x81, &[Imm]),
     ]
 };
 
@@ -184,6 +214,13 @@ impl Form {
         static INDEX: Index<(Operation, Category)> =
             LazyLock::new(|| FORMS.iter().map(|f| ((f.operation, f.category), f)).collect());
         INDEX.get(&(operation, category)).copied()
+    }
+
+    /// Whether its immediate is an address that it may go to.
+    pub(crate) fn has_target(&self) -> bool {
+        let is_guarded =
+            matches!((self.operation, self.category), (Operation::Lisp(_), Category::ExtendedImmediate));
+        is_guarded || self.category == Category::Branch
     }
 
     /// How many bytes an instruction of this form takes.

@@ -1,14 +1,14 @@
 //! The operands of `.import`.
 
 use super::tokens::{Mistake, Tokens};
-use crate::machines::gtkml::host::{BUILT_IN, HostFunction};
+use crate::machines::gtkml::host::BUILT_IN;
 use crate::machines::gtkml::import::{CImport, Import, Signature, is_field};
 use crate::source::text::quoted;
 
 /// Reads what follows the name of an import.
 pub(super) fn read<'a>(name: &'a str, tokens: &mut Tokens<'a>) -> Result<Import, Mistake<'a>> {
     if tokens.peek().is_none() {
-        return HostFunction::named(name).map(Import::Host).ok_or_else(|| {
+        return Import::built_in(name).ok_or_else(|| {
             let known: Vec<_> = BUILT_IN.iter().map(|function| function.name).collect();
             Mistake::new(name, format!("there is no host function {}", quoted(name))).with_help(format!(
                 "the host functions are {}; a C function needs its library and signature",

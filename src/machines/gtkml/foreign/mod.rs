@@ -42,7 +42,7 @@ pub(super) fn link(host: &mut Host<'_, Gtkml>) -> Result<(), String> {
     };
     let machine = host.machine();
     let linked = machine.module.imports.iter().map(|import| match (import, refusal) {
-        (Import::Host(_), _) => Ok(None),
+        (Import::Host(_) | Import::Lisp(_), _) => Ok(None),
         (Import::C(import), None) => find(import).map(Some),
         (Import::C(import), Some(why)) => {
             Err(format!("the program imports the C function {}, {why}", quoted(&import.name)))
