@@ -40,6 +40,7 @@ mod engine;
 mod files;
 #[cfg(any(test, fuzzing))]
 pub mod fuzzing;
+mod grade;
 mod isa;
 mod machines;
 mod registry;

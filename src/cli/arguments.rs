@@ -66,7 +66,7 @@ pub(super) fn read(path: &Path) -> Result<Input, Failure> {
 
 /// Refuses a file to write that has no place, before a long run is lost, or that is the user's source.
 pub(super) fn check_outputs(matches: &ArgMatches) -> Result<(), Failure> {
-    const OUTPUTS: [&str; 4] = ["output", "state", "svg", "din"];
+    const OUTPUTS: [&str; 7] = ["output", "state", "svg", "din", "junit", "gradescope", "csv"];
     let path_of = |id| matches.try_get_one::<PathBuf>(id).ok().flatten();
     for output in OUTPUTS.into_iter().filter_map(path_of) {
         files::check_place(output).map_err(|error| Failure::file("write", output, error))?;
@@ -90,6 +90,25 @@ pub(super) fn show_warnings(program: &Program) {
 #[derive(Args, Default)]
 #[command(next_help_heading = "Running")]
 pub(super) struct RunArgs {
+    #[command(flatten)]
+    running: EngineArgs,
+
+    /// Write the final status, steps and registers as JSON
+    #[arg(long, value_name = "FILE")]
+    pub(super) state: Option<PathBuf>,
+}
+
+impl RunArgs {
+    /// The options that the flags stand for. Ctrl-C does not reach them yet: see `run::start`.
+    pub(super) fn options(&self) -> RunOptions {
+        let limits = self.running.limits_over(Limits::default());
+        RunOptions { engine: self.running.engine, limits, ..RunOptions::default() }
+    }
+}
+
+/// The engine and the limits.
+#[derive(Args, Default)]
+pub(super) struct EngineArgs {
     /// `auto` compiles hot code, `jit` all it can, and `interp` none. Results are the same
     #[arg(long, default_value = "auto", value_parser = engine_parser())]
     pub(super) engine: Engine,
@@ -109,18 +128,17 @@ pub(super) struct RunArgs {
     /// Stop when the program writes more, such as 10K
     #[arg(long, value_name = "SIZE", value_parser = units::size, allow_negative_numbers = true)]
     max_output: Option<u64>,
-
-    /// Write the final status, steps and registers as JSON
-    #[arg(long, value_name = "FILE")]
-    pub(super) state: Option<PathBuf>,
 }
 
-impl RunArgs {
-    /// The options that the flags stand for. Ctrl-C does not reach them yet: see `run::start`.
-    pub(super) fn options(&self) -> RunOptions {
-        let memory = self.max_memory.unwrap_or(Limits::default().memory);
-        let limits = Limits { steps: self.max_steps, time: self.timeout, memory, output: self.max_output };
-        RunOptions { engine: self.engine, limits, ..RunOptions::default() }
+impl EngineArgs {
+    /// The limits that were given, and `others` for the rest.
+    pub(super) fn limits_over(&self, others: Limits) -> Limits {
+        Limits {
+            steps: self.max_steps.or(others.steps),
+            time: self.timeout.or(others.time),
+            memory: self.max_memory.unwrap_or(others.memory),
+            output: self.max_output.or(others.output),
+        }
     }
 }
 

@@ -62,6 +62,10 @@ pub(super) enum Command {
     )]
     Debug(super::debug::Debug),
 
+    /// Grade one submission, or a whole class, against a suite of cases
+    #[command(after_help = "Example:\n  oddcore test suite.toml --submissions class --csv scores.csv")]
+    Test(super::test::Test),
+
     /// Serve the workbench to a browser on this computer
     #[command(after_help = "Example:\n  oddcore serve sort.ram")]
     Serve(super::serve::Serve),
@@ -100,6 +104,7 @@ impl Command {
             Command::Adventure(command) => command.run(),
             Command::Generate(command) => command.run(),
             Command::Debug(command) => command.run(context),
+            Command::Test(command) => command.run(context),
             Command::Serve(command) => command.run(context),
             Command::Compat(command) => command.run(context),
             Command::Examples(command) => command.run(context),

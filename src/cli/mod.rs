@@ -14,6 +14,7 @@ mod manuals;
 mod run;
 mod serve;
 mod terminal;
+mod test;
 
 use std::ffi::{OsStr, OsString};
 use std::path::Path;

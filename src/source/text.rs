@@ -78,6 +78,8 @@ fn visible(c: char) -> char {
         '\0'..='\x1f' => char::from_u32(CONTROL_PICTURES + u32::from(c)).unwrap_or('?'),
         '\x7f' => '␡',
         '\u{80}'..='\u{9f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => '\u{fffd}',
+        // XML cannot hold these two.
+        '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
         _ => c,
     }
 }

@@ -13,8 +13,8 @@ use crate::source::{FileId, Style, text};
 pub(crate) const BOLD: anstyle::Style = anstyle::Style::new().bold();
 pub(crate) const DIM: anstyle::Style = anstyle::Style::new().dimmed();
 pub(crate) const PLAIN: anstyle::Style = anstyle::Style::new();
-pub(super) const GREEN: anstyle::Style = AnsiColor::Green.on_default();
-pub(super) const RED: anstyle::Style = AnsiColor::Red.on_default();
+pub(crate) const GREEN: anstyle::Style = AnsiColor::Green.on_default();
+pub(crate) const RED: anstyle::Style = AnsiColor::Red.on_default();
 pub(super) const YELLOW: anstyle::Style = AnsiColor::Yellow.on_default();
 
 /// The most columns that a line of source takes in a table.
@@ -73,13 +73,13 @@ fn place(location: &Location, radix: Radix) -> String {
 }
 
 /// Rows under headings. Every column is aligned to the right, but the last.
-pub(super) struct Table {
+pub(crate) struct Table {
     headings: Vec<String>,
     rows: Vec<(Vec<String>, anstyle::Style)>,
 }
 
 impl Table {
-    pub(super) fn new(headings: &[&str]) -> Table {
+    pub(crate) fn new(headings: &[&str]) -> Table {
         Table { headings: headings.iter().map(|&heading| heading.to_owned()).collect(), rows: vec![] }
     }
 
@@ -105,12 +105,12 @@ impl Table {
         self.coloured_row(cells, PLAIN);
     }
 
-    pub(super) fn coloured_row(&mut self, cells: impl IntoIterator<Item = String>, colour: anstyle::Style) {
+    pub(crate) fn coloured_row(&mut self, cells: impl IntoIterator<Item = String>, colour: anstyle::Style) {
         self.rows.push((cells.into_iter().collect(), colour));
     }
 
     /// Writes an empty line, the title and the table. A table without rows is left out.
-    pub(super) fn write(&self, title: &str, out: &mut dyn Write, style: Style) -> io::Result<()> {
+    pub(crate) fn write(&self, title: &str, out: &mut dyn Write, style: Style) -> io::Result<()> {
         if self.rows.is_empty() {
             return Ok(());
         }

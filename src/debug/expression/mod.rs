@@ -28,7 +28,7 @@ impl Place {
     pub(crate) fn read(&self, process: &dyn Process) -> Option<u64> {
         match self {
             Place::Register(register) => Some(process.state().register(register)),
-            Place::Word(address) => process.state().memory.peek(*address),
+            Place::Word(address) => process.word(*address),
         }
     }
 }
