@@ -4,6 +4,7 @@
 
 mod analyses;
 mod debugger;
+mod grading;
 mod guests;
 mod job;
 mod limits;
@@ -40,6 +41,7 @@ const SECTIONS: &[Section] = &[
     ("rewriting", rewriting::measure),
     ("analyses", analyses::measure),
     ("debugger", debugger::measure),
+    ("grading", grading::measure),
     ("loaders", loaders::measure),
     ("workbench", workbench::measure),
 ];

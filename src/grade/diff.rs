@@ -129,9 +129,8 @@ mod tests {
 
     #[test]
     fn any_difference_shows_briefly_and_as_text() {
-        let piece =
-            proptest::sample::select(&[&b"a"[..], b"\n", b"\x80", b"\x1b", b"\xc3\xa9", &[b'x'; 70]][..]);
-        let output = || vec(piece.clone(), 0..60).prop_map(|pieces| pieces.concat());
+        const PIECES: &[&[u8]] = &[b"a", b"\n", b"\x80", b"\x1b", b"\xc3\xa9", &[b'x'; 70]];
+        let output = || vec(proptest::sample::select(PIECES), 0..60).prop_map(|pieces| pieces.concat());
         crate::testing::check(1000, (output(), output(), output()), |(same, old, new)| {
             prop_assume!(old != new);
             let body = body([&same[..], &old].concat(), [&same[..], &new].concat());

@@ -7,6 +7,7 @@ mod cli;
 mod debugger;
 mod docs;
 mod fliprot;
+mod grading;
 mod grta;
 mod gtkml;
 mod install;

@@ -40,7 +40,7 @@ const ADVENTURE: &str = "p.txt";
 
 type Save = fn(&str) -> Vec<u8>;
 
-const WAYS_OF_SAVING: &[(&str, Save)] = &[
+pub const WAYS_OF_SAVING: &[(&str, Save)] = &[
     ("clean", |text| text.into()),
     ("a byte order mark", |text| format!("\u{feff}{text}").into()),
     ("UTF-16 LE with CRLF", |text| {
@@ -72,7 +72,7 @@ const EXPLAINED: &[(&str, &str, &str)] = &[
 ];
 
 /// Each with the words by which its message names it.
-const UNREADABLE: &[(&str, Save)] = &[
+pub const UNREADABLE: &[(&str, Save)] = &[
     ("UTF-16 without a byte order mark", |text| utf16(text, u16::to_le_bytes)),
     ("UTF-32", |text| format!("\u{feff}{text}").chars().flat_map(|c| u32::from(c).to_le_bytes()).collect()),
     ("rich text", |text| format!("{{\\rtf1\\ansi {text}}}").into()),

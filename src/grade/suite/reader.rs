@@ -14,7 +14,7 @@ use crate::grade::submission::leaves_folder;
 use crate::grade::{Points, one_line};
 use crate::isa::Limits;
 use crate::source::text::{self, quoted};
-use crate::source::{FileId, Input, Report, Sources, Span};
+use crate::source::{FileId, Input, Report, SourceFile, Sources, Span};
 
 const SECTIONS: &[&str] = &["defaults", "case"];
 const KEYS: &[&str] = &[
@@ -54,19 +54,27 @@ impl Suite {
         let mut reader = Reader { machines, for_class, adjust, suite, report, reported, names };
         match DeTable::parse(file.text()) {
             Ok(document) => reader.document(document.get_ref()),
-            Err(error) => {
-                let bytes = error.span().unwrap_or_default();
-                reader.complain(Mistake {
-                    bytes,
-                    message: format!("this is not TOML: {}", error.message()),
-                    help: None,
-                });
-            }
+            Err(error) => reader.complain(syntax_mistake(&error, &file)),
         }
         match reader.report.has_errors() {
             true => Err(BuildError { diagnostics: reader.report.finish(), sources, is_cut_short: false }),
             false => Ok(reader.suite),
         }
+    }
+}
+
+fn syntax_mistake(error: &toml::de::Error, file: &SourceFile) -> Mistake {
+    let bytes = error.span().unwrap_or_default();
+    let line = file.line(file.line_at(bytes.start as u32)).unwrap_or_default();
+    let help = line.chars().find_map(|character| match character {
+        '\u{a0}' => Some("this line has a non-breaking space (U+00A0); type a plain one"),
+        '“' | '”' | '„' | '‘' | '’' => Some("this line has typographic quotes; type straight ones"),
+        _ => None,
+    });
+    Mistake {
+        bytes,
+        message: format!("this is not TOML: {}", error.message()),
+        help: help.map(str::to_owned),
     }
 }
 
