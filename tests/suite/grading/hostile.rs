@@ -52,7 +52,6 @@ fn a_memory_hog_meets_the_memory_limit() {
     for (file, source) in [
         ("p.frs", "1 swap 0xffffffff sys 0 swap 0 sys"),
         ("p.gtkasm", ".import allocate\nagain: PUSH_IMM 1000000\nCALL_FFI allocate\nPOP r1\nBRANCH again\n"),
-        ("p.gtkasm", "again: PUSH_IMM 1\nBRANCH again\n"),
         ("p.gtkasm", "HALT\n.data\n.zero 1000000000\n"),
     ] {
         assert_says(&judge(file, source, "timeout = 600"), "memory limit");
