@@ -103,7 +103,13 @@ mod tests {
                 help.lines().filter_map(|line| line.trim().strip_prefix("oddcore ")).peekable();
             assert!(examples.peek().is_some(), "`{}` has no example", command.get_name());
             for example in examples {
-                let words = example.split_whitespace().take_while(|word| !["<", ">", "|"].contains(word));
+                // Every second part stands between quotes, and is one word.
+                let words =
+                    example.split(['\'', '"']).enumerate().flat_map(|(index, part)| match index % 2 {
+                        0 => part.split_whitespace().collect(),
+                        _ => vec![part],
+                    });
+                let words = words.take_while(|word| !["<", ">", "|"].contains(word));
                 let parsed = root.clone().no_binary_name(true).try_get_matches_from(words);
                 assert!(parsed.is_ok(), "{example}: {}", parsed.unwrap_err());
             }
