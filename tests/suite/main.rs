@@ -17,3 +17,4 @@ mod saved_files;
 mod serve;
 mod support;
 mod tera;
+mod windows;

@@ -18,7 +18,7 @@ pub(crate) mod samples;
 mod table;
 
 use std::io::{self, Write};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use crate::isa::{
     Build, Code, Cpu, Example, Flag, Flow, Host, Image, Info, Layout, Machine, Memory, Register, Role,
@@ -39,11 +39,13 @@ pub(crate) struct Gtkml {
     c_functions: Arc<[Option<CFunction>]>,
     /// For a program of the language, the names of each part that was compiled.
     lisp: Vec<Arc<lisp::DebugInfo>>,
+    /// While its application runs.
+    conversation: Option<Arc<Mutex<lisp::Conversation>>>,
 }
 
 impl Gtkml {
     fn new(module: Module) -> Gtkml {
-        Gtkml { module: Arc::new(module), c_functions: Arc::default(), lisp: vec![] }
+        Gtkml { module: Arc::new(module), c_functions: Arc::default(), lisp: vec![], conversation: None }
     }
 
     /// The program before its first step.
@@ -87,6 +89,9 @@ impl Machine for Gtkml {
             example!("factorial.gtkasm", "Recursion through the link register and the stack"),
             example!("newton.gtkasm", "A square root in floating point"),
             example!("hypot.gtkasm", "Calls of real C functions, which need --allow-ffi"),
+            example!("greeting.gtkml", "A window with a label and a button, which needs GTK 4"),
+            example!("counter.gtkml", "A window whose handlers share a var"),
+            example!("todo.gtkml", "A window with an entry, and rows that come and go"),
         ],
         reference: include_str!("../../../docs/machines/gtkml.md"),
         ..Info::new("gtkml", "gtk-ml", &["gtkml", "gtkasm"])

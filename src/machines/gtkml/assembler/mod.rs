@@ -42,16 +42,6 @@ pub(super) fn assemble(file: &SourceFile, report: &mut Report, map: &mut SourceM
     assembler.finish()
 }
 
-/// Whether `text` starts as assembly does, for a file whose name does not tell.
-pub(super) fn recognises(text: &str) -> bool {
-    let mut tokens = text.lines().flat_map(Tokens::new);
-    tokens.next().is_some_and(|first| {
-        DIRECTIVES.contains(&&*first.to_lowercase())
-            || operands::mnemonic(first).is_ok()
-            || tokens.next() == Some(":")
-    })
-}
-
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Section {
     Code,

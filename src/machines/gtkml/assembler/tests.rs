@@ -92,12 +92,6 @@ fn each_limit_holds_from_both_sides() {
     }
 }
 
-#[test]
-fn assembly_is_told_from_lisp_by_its_first_word() {
-    assert!(["; note\n\n.data", "halt.eq", "start: JUMP"].into_iter().all(recognises));
-    assert!(!["(println 1)", "; HALT\n42", ".key map", ""].into_iter().any(recognises));
-}
-
 /// Instructions of every form, with and without stray bits, and words that are none.
 fn code() -> impl Strategy<Value = Vec<u64>> {
     let immediate = prop_oneof![samples::word(), (0..40u64).prop_map(|index| CODE_START + 8 * index)];

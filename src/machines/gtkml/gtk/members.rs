@@ -49,6 +49,16 @@ pub(super) fn signal(class: Class, key: &str) -> Result<Signal, Fault> {
     })
 }
 
+/// Whether GTK's own handler of `signal` moves the object to another stage of its life. Emitted at
+/// any other time, it leaves the object in a state that GTK does not expect.
+pub(super) fn marks_life_cycle(signal: &Signal) -> bool {
+    matches!(
+        (&*signal.owner.name(), &*signal.name),
+        ("GtkWidget", "show" | "hide" | "map" | "unmap" | "realize" | "unrealize" | "destroy")
+            | ("GApplication", "startup" | "shutdown")
+    )
+}
+
 /// Names a property or a signal in a message.
 pub(super) fn describe(class: Class, key: &str) -> String {
     format!("{} of {}", quoted(&format!(":{key}")), class.name())

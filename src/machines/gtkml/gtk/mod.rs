@@ -14,3 +14,8 @@ mod protocol;
 mod server;
 mod session;
 mod thread;
+
+pub(crate) use protocol::{
+    Answer, Application, Child, HandlerId, Keepers, Message, ObjectId, Props, Request, Value,
+};
+pub(crate) use session::Session;

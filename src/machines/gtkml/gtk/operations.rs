@@ -41,6 +41,8 @@ impl Server {
     pub(super) fn make(&self, class: &str, props: &Props, children: &[Child]) -> Result<Value, Fault> {
         let class = members::class(class)?;
         let object = self.instantiate(class, self.check(class, None, props)?)?;
+        // Shared at once, so that a mistake below does not free it half made.
+        let made = self.objects.share(&object);
         let application = self.application.get().filter(|_| class.is(c"GtkWindow"));
         if let Some(application) = application {
             object.join_application(application);
@@ -49,7 +51,7 @@ impl Server {
         if application.is_some() && props.iter().all(|(key, _)| key != "visible") {
             object.present_window();
         }
-        Ok(self.objects.share(&object))
+        Ok(made)
     }
 
     fn instantiate(&self, class: Class, members: Members) -> Result<Object, Fault> {
@@ -94,6 +96,10 @@ impl Server {
     pub(super) fn emit(&self, object: &Object, key: &str, arguments: &[Value]) -> Result<(), Fault> {
         let signal = members::signal(object.class(), key)?;
         let name = members::describe(object.class(), key);
+        if members::marks_life_cycle(&signal) {
+            return Err(Fault::new(format!("only GTK may emit {name}"))
+                .with_help("to show or hide a widget, set `:visible`"));
+        }
         if arguments.len() != signal.parameters.len() {
             let (wanted, given) = (signal.parameters.len(), arguments.len());
             let plural = if wanted == 1 { "" } else { "s" };

@@ -3,8 +3,10 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
 
+use rustc_hash::FxHashSet;
+
 use super::gobject::guard;
-use super::protocol::{Answer, Application, Message};
+use super::protocol::{Answer, Application, HandlerId, Keepers, Message, ObjectId};
 use super::thread::{self, HEARTBEAT, Job};
 use crate::isa::Fault;
 
@@ -37,6 +39,31 @@ impl Session {
             Err(RecvTimeoutError::Timeout) => guard::breakdown().map(|fault| Answer::Done(Err(fault))),
             Err(RecvTimeoutError::Disconnected) => {
                 Some(Answer::Done(Err(Fault::new("the application has ended"))))
+            }
+        }
+    }
+
+    /// The handlers that GTK still has, and what keeps each alive.
+    pub(crate) fn survey(&self) -> Result<Vec<(HandlerId, Keepers)>, Fault> {
+        match self.exchange(Message::Survey)? {
+            Answer::Handlers(handlers) => Ok(handlers),
+            _ => Err(Fault::new("GTK answered out of turn")),
+        }
+    }
+
+    /// Lets go of every object but `objects`.
+    pub(crate) fn keep(&self, objects: FxHashSet<ObjectId>) -> Result<(), Fault> {
+        self.exchange(Message::Keep(objects)).map(drop)
+    }
+
+    /// For messages that run no handler and wait for no user.
+    fn exchange(&self, message: Message) -> Result<Answer, Fault> {
+        self.send(message);
+        loop {
+            match self.poll() {
+                Some(Answer::Done(Err(fault))) => return Err(fault),
+                Some(answer) => return Ok(answer),
+                None => {}
             }
         }
     }

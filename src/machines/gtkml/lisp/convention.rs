@@ -48,12 +48,12 @@ pub(crate) enum Cell {
     Serial,
     /// How many calls of `load` are pending.
     Loads,
-    /// Any value that built-ins must keep between calls.
-    Kept,
+    /// The functions that GTK may call.
+    Handlers,
 }
 
 impl Cell {
-    pub(crate) const END: u64 = Cell::Kept.address() + 8;
+    pub(crate) const END: u64 = Cell::Handlers.address() + 8;
 
     pub(crate) const fn address(self) -> u64 {
         DATA.start + 8 * self as u64

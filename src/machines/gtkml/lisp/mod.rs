@@ -14,7 +14,7 @@ mod runtime;
 mod syntax;
 mod value;
 
-pub(crate) use builtins::{Builtin, PRINT_RESULT, SKIP_APPLICATION, START_APPLICATION};
+pub(crate) use builtins::{Builtin, Conversation, PRINT_RESULT, SKIP_APPLICATION, START_APPLICATION};
 pub(crate) use compiler::{Session, compile, preamble_setting};
 pub(crate) use debug::{DebugInfo, callers, inspect};
 pub(crate) use instructions::{Effect, Primitive, execute};

@@ -154,6 +154,7 @@ functions! {
     fn g_object_set_property(object: Pointer, name: Text, value: *const GValue);
     fn g_object_unref(object: Pointer);
     fn g_param_value_validate(property: *const GParamSpec, value: *mut GValue) -> Boolean;
+    fn g_set_printerr_handler(writer: unsafe extern "C" fn(Text)) -> Pointer;
     fn g_signal_connect_closure_by_id(object: Pointer, id: c_uint, detail: u32, closure: *mut GClosure, after: Boolean) -> c_ulong;
     fn g_signal_emitv(values: *const GValue, id: c_uint, detail: u32, result: *mut GValue);
     fn g_signal_list_ids(kind: GType, count: *mut c_uint) -> *mut c_uint;

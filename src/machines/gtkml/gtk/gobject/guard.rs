@@ -5,6 +5,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_int};
+use std::io::Write;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -14,18 +15,18 @@ use super::{items, string};
 use crate::isa::Fault;
 use crate::source::text::printable;
 
-/// Words of the warnings that are about the program. Others, as on a theme or a missing service,
-/// are about the desktop, and go to standard error as usual.
-const COMPLAINTS: [&str; 8] = [
-    "assertion ",
+/// Words of the warnings that are about the program. Others, as on a theme, go to standard error.
+const COMPLAINTS: [&str; 7] = [
     "not a valid child type",
     "annot add",
     "an't add",
     "duplicate child name",
     "not found in GtkStack",
     "error parsing markup",
-    "invalid cast",
+    "invalid (NULL) pointer",
 ];
+/// Words of the critical messages that are about the desktop's services, and not the program.
+const EXCUSES: [&str; 3] = [" bus", "D-Bus", "dconf"];
 
 enum Log {
     Shown,
@@ -45,8 +46,11 @@ static LAST_WORDS: OnceLock<String> = OnceLock::new();
 /// Call it once, on the GTK thread.
 pub(super) fn install() {
     IS_GTK_THREAD.set(true);
-    // SAFETY: the writer needs no data, and may run on any thread.
-    unsafe { api::g_log_set_writer_func(write_log, null_mut(), null_mut()) };
+    // SAFETY: both writers need no data, and may run on any thread.
+    unsafe {
+        api::g_log_set_writer_func(write_log, null_mut(), null_mut());
+        api::g_set_printerr_handler(write_error);
+    }
     #[cfg(unix)]
     for signal in {
         use signal_hook::consts::{SIGABRT, SIGFPE, SIGSEGV, SIGTRAP};
@@ -58,16 +62,26 @@ pub(super) fn install() {
     }
 }
 
-/// Stops a crashed GTK thread for good, so that the program's thread can report and exit in order.
 #[cfg(unix)]
 fn on_crash(signal: c_int) {
     if IS_GTK_THREAD.get() {
-        HAS_BROKEN_DOWN.store(true, Ordering::SeqCst);
-        loop {
-            std::thread::sleep(std::time::Duration::from_secs(3600));
-        }
+        break_down();
     }
     let _ = signal_hook::low_level::emulate_default_handler(signal);
+}
+
+/// Takes the place of the abort that follows `words`.
+fn give_up(words: String) -> ! {
+    LAST_WORDS.get_or_init(|| words);
+    break_down()
+}
+
+/// Stops the GTK thread for good, so that the program's thread can report and exit in order.
+fn break_down() -> ! {
+    HAS_BROKEN_DOWN.store(true, Ordering::SeqCst);
+    loop {
+        std::thread::sleep(std::time::Duration::from_secs(3600));
+    }
 }
 
 /// The fault to report if GTK has crashed. It cannot be used again in this process.
@@ -100,7 +114,8 @@ fn with_log<T>(log: Log, work: impl FnOnce() -> T) -> (T, Log) {
 
 unsafe extern "C" fn write_log(level: c_int, fields: *const GLogField, count: usize, data: Pointer) -> c_int {
     const ERROR: c_int = 1 << 2;
-    const CRITICAL_OR_WARNING: c_int = 1 << 3 | 1 << 4;
+    const CRITICAL: c_int = 1 << 3;
+    const WARNING: c_int = 1 << 4;
     const HANDLED: c_int = 1;
     // SAFETY: GLib passes `count` fields, whose keys are C strings, as values of negative length are.
     let message = unsafe {
@@ -109,10 +124,11 @@ unsafe extern "C" fn write_log(level: c_int, fields: *const GLogField, count: us
     };
     let is_taken = |message: String| {
         if level & ERROR != 0 {
-            return LAST_WORDS.set(message).is_ok();
+            give_up(message);
         }
+        let has = |words: &[&str]| words.iter().any(|words| message.contains(words));
         let is_complaint =
-            level & CRITICAL_OR_WARNING != 0 && COMPLAINTS.iter().any(|words| message.contains(words));
+            level & CRITICAL != 0 && !has(&EXCUSES) || level & WARNING != 0 && has(&COMPLAINTS);
         LOG.with_borrow_mut(|log| match log {
             Log::Watched(first) if is_complaint || first.is_some() => {
                 first.get_or_insert(message);
@@ -126,4 +142,14 @@ unsafe extern "C" fn write_log(level: c_int, fields: *const GLogField, count: us
     }
     // SAFETY: these are the arguments that GLib gave us.
     unsafe { api::g_log_writer_default(level, fields, count, data) }
+}
+
+/// `g_assert` does not log: it prints a line of stars and its words, and then aborts.
+unsafe extern "C" fn write_error(text: api::Text) {
+    // SAFETY: GLib passes a C string.
+    let text = unsafe { string(text) };
+    match text.strip_prefix("**\n") {
+        Some(words) if IS_GTK_THREAD.get() => give_up(words.trim().to_owned()),
+        _ => _ = std::io::stderr().write_all(text.as_bytes()),
+    }
 }

@@ -13,6 +13,7 @@ mod text;
 mod toolkit;
 
 pub(crate) use system::{MACRO_WORLD, PRINT_RESULT, SKIP_APPLICATION, START_APPLICATION};
+pub(crate) use toolkit::Conversation;
 
 use super::runtime::{Call, Reply, Result};
 use crate::isa::{Host, Trap};

@@ -57,7 +57,7 @@ impl Origin {
         let mut data = vec![0; ((Cell::END - Cell::StaticsEnd.address()) / 8) as usize];
         data[Cell::StaticsEnd as usize] = Cell::END;
         data[Cell::Serial as usize] = Value::count(last_serial as usize).0;
-        data[Cell::Kept as usize] = Value::NIL.0;
+        data[Cell::Handlers as usize] = Value::EMPTY_MAP.0;
         Module { data_size: 8 * data.len() as u64, data, ..Module::default() }
     }
 
