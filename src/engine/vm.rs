@@ -162,6 +162,7 @@ impl<M: Machine> Process for Vm<M> {
         environment.streams.return_to(checkpoint.positions);
         environment.exit_status = checkpoint.exit_status;
         self.has_halted = checkpoint.has_halted;
+        self.jit.iter_mut().for_each(Jit::notice_restore);
         self.notice_new_code(false);
     }
 

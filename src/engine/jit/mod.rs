@@ -211,6 +211,11 @@ impl Jit {
         }
     }
 
+    /// Hears that the program is back at an earlier moment, which may be out of the compiled code's reach.
+    pub(super) fn notice_restore(&mut self) {
+        self.profile.has_news = true;
+    }
+
     pub(super) fn drop_code(&mut self) {
         (self.code, self.profile.has_news) = (None, true);
     }
