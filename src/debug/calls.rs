@@ -10,8 +10,9 @@ use super::{Debugger, Reason};
 use crate::engine::{Process, Step};
 use crate::isa::{Console, Flow, Role, Stop};
 
-/// How many steps are replayed to find calls without being asked to.
-const RECENT: u64 = 1 << 18;
+/// Without being asked to, a replay follows all of a short run, and the recent steps of a longer one.
+const SHORT_RUN: u64 = 1 << 20;
+const RECENT: u64 = 1 << 16;
 /// How many open calls are kept, and how many that have returned.
 const MOST_CALLS: usize = 1 << 16;
 
@@ -123,7 +124,7 @@ impl Calls {
 impl<C: Console> Debugger<C> {
     /// The calls in progress, as far as a quick look shows them.
     pub(crate) fn frames(&mut self) -> Frames {
-        self.frames_within(RECENT)
+        self.frames_within(if self.now() <= SHORT_RUN { u64::MAX } else { RECENT })
     }
 
     /// All calls in progress, unless it is interrupted. This may interpret the whole run again.

@@ -25,7 +25,7 @@ pub(super) struct Policy {
 
 impl Default for Policy {
     fn default() -> Policy {
-        Policy { shortest_gap: 1 << 14, bytes: 192 << 20, thrift: 6 }
+        Policy { shortest_gap: 1 << 14, bytes: 160 << 20, thrift: 6 }
     }
 }
 
@@ -54,6 +54,10 @@ impl History {
     pub(super) fn size(&self) -> HistorySize {
         let bytes = self.checkpoints.iter().map(Checkpoint::bytes).sum();
         HistorySize { checkpoints: self.checkpoints.len(), bytes }
+    }
+
+    pub(super) fn shortest_gap(&self) -> u64 {
+        self.policy.shortest_gap
     }
 
     /// How many steps to run between checkpoints when the run has reached `frontier`.

@@ -17,7 +17,7 @@ mod stepping;
 mod tests;
 mod timeline;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -167,6 +167,11 @@ impl<C: Console> Debugger<C> {
     /// The value of an expression, or of a name of the program's language.
     pub(crate) fn evaluate(&self, text: &str) -> Result<Value, Refusal> {
         self.scope().value(text)
+    }
+
+    /// The names of the variables that [`evaluate`](Self::evaluate) knows here.
+    pub(crate) fn variables(&self) -> BTreeSet<&str> {
+        self.scope().variables()
     }
 
     /// The address that an expression stands for, as it would between `[` and `]`.

@@ -9,7 +9,7 @@ use super::{Debugger, Refusal};
 use crate::engine::Process;
 use crate::isa::Console;
 use crate::source::text::quoted;
-use crate::source::{Context, FileId, SourceFile, Sources};
+use crate::source::{Context, FileId, SourceFile, Sources, SymbolKind};
 
 /// A place in the code, as a user names it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,11 +75,24 @@ impl Site {
                     .ok_or_else(|| Refusal::new(format!("there is no code at line {wanted} or after it")))?;
                 let mut addresses: Vec<_> =
                     expansions.values().flat_map(|own| entries(own, process)).collect();
+                if let functions @ [_, ..] = &functions_at(file, line, process)[..] {
+                    addresses = functions.to_vec();
+                }
                 addresses.sort_unstable();
                 Ok((Site::Line(file, line), addresses))
             }
         }
     }
+}
+
+/// The functions of a compiled language that a line defines. Whoever stops there wants their calls,
+/// and not the one moment of their definition.
+fn functions_at(file: FileId, line: usize, process: &dyn Process) -> Vec<u64> {
+    let map = process.map();
+    let symbols = if process.callers().is_some() { map.symbols() } else { &[] };
+    let here =
+        symbols.iter().filter(|symbol| symbol.span.file == file && map.sources.line(symbol.span) == line);
+    here.filter(|symbol| symbol.kind == SymbolKind::Label).map(|symbol| symbol.value).collect()
 }
 
 fn may_hold_code(address: u64, process: &dyn Process) -> bool {

@@ -21,10 +21,12 @@ impl<C: Console> Debugger<C> {
             first.is_none()
                 || line(address).is_some_and(|line| Some(line) != first) && !map.is_library_code(address)
         };
+        // A library's own calls may lead to the user's code, as when it starts the program.
+        let passed_call = |step: &Step| Call::made_by(step).filter(|call| !map.is_library_code(call.address));
         loop {
-            let is_wanted = |step: &Step| Call::made_by(step).is_some() || is_elsewhere(step.next_address);
+            let is_wanted = |step: &Step| passed_call(step).is_some() || is_elsewhere(step.next_address);
             self.observe_to_hit(u64::MAX, &stops, is_wanted)?;
-            if let Some(call) = self.timeline.last_step().and_then(Call::made_by) {
+            if let Some(call) = self.timeline.last_step().and_then(passed_call) {
                 self.run_out_of(call, &stops)?;
             }
             if is_elsewhere(self.address()) {

@@ -9,8 +9,6 @@ use super::{HistorySize, Place};
 use crate::engine::{Checkpoint, Process, Step, Stops};
 use crate::isa::{Console, Stop};
 
-/// Up to this many steps are quicker to interpret than to compile code for.
-const SHORT_RUN: u64 = 1 << 12;
 /// A seek leaves compiled code this often for stops that it ignores, before it compiles without them.
 const MOST_IGNORED_STOPS: u32 = 1 << 12;
 
@@ -156,7 +154,7 @@ impl<C: Console> Timeline<C> {
     pub(super) fn seek(&mut self, target: u64) -> Stop {
         let now = self.now();
         if let Some(checkpoint) = self.history.before(target)
-            && (target < now || checkpoint.steps() > now + SHORT_RUN)
+            && (target < now || checkpoint.steps() > now + self.history.shortest_gap())
         {
             self.process.restore(checkpoint);
             self.due = checkpoint.steps() + self.history.gap(self.frontier);
@@ -174,7 +172,8 @@ impl<C: Console> Timeline<C> {
 
     fn run_past_stops(&mut self, until: u64) -> Stop {
         let mut ignored = 0;
-        while until - self.now() > SHORT_RUN {
+        // A short run stays away from the compiler, which might take it for a reason to start again.
+        while until - self.now() > self.history.shortest_gap() {
             let stop = match self.run(until) {
                 Stop::Breakpoint => self.observe(until, |_| true),
                 Stop::Watchpoint => Stop::Paused,

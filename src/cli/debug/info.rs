@@ -1,24 +1,22 @@
 //! `info` and its subjects.
 
-use std::collections::BTreeSet;
-
 use indicatif::HumanBytes;
 
 use super::format::Format;
 use super::{Answer, Session, commands, first_word};
 use crate::cli::analyse::layout::{counted, fit};
 use crate::isa::{Register, Storage};
-use crate::source::SymbolKind;
 use crate::source::text::printable;
 
 type Subject = (&'static str, fn(&Session, &str) -> Answer);
 
-pub(super) const SUBJECTS: [Subject; 7] = [
+pub(super) const SUBJECTS: [Subject; 8] = [
     ("breakpoints", |session, _| Ok(session.list_breakpoints())),
     ("watchpoints", |session, _| Ok(session.list_breakpoints())),
     ("registers", Session::registers),
     ("all-registers", |session, _| Ok(session.register_lines(&session.debugger.process().registers()))),
     ("variables", |session, _| session.variables()),
+    ("locals", |session, _| session.variables()),
     ("bookmarks", |session, _| Ok(session.bookmarks())),
     ("history", |session, _| Ok(session.history())),
 ];
@@ -73,11 +71,9 @@ impl Session {
     }
 
     fn variables(&self) -> Answer {
-        let symbols = self.debugger.process().map().symbols().iter();
-        let variables = symbols.filter(|symbol| matches!(symbol.kind, SymbolKind::Variable { .. }));
-        let names: BTreeSet<_> = variables.map(|symbol| symbol.name.as_str()).collect();
+        let names = self.debugger.variables();
         if names.is_empty() {
-            return Ok("The program names no variables in memory.\n".to_owned());
+            return Ok("There are no variables.\n".to_owned());
         }
         let line = |name| {
             let value = self

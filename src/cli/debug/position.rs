@@ -40,7 +40,9 @@ impl Session {
 
     pub(super) fn recent_calls(&mut self) -> String {
         let frames = self.debugger.frames();
+        let may_be_more = !frames.is_complete && !frames.callers.is_empty();
         self.calls(&frames, MOST_AT_A_STOP)
+            + if may_be_more { "  (`backtrace` looks for earlier calls)\n" } else { "" }
     }
 
     /// The line of the instruction at `address`, or else the address.

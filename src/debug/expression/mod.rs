@@ -170,6 +170,9 @@ impl Scope<'_> {
                     Expression::Number(_) | Expression::Variable(_) => {
                         format!("the memory at that address is {}", quoted(&format!("[{text}]")))
                     }
+                    Expression::Inspected(_) => {
+                        "values of the language move; use a breakpoint with a condition".to_owned()
+                    }
                     _ => {
                         "a place is a register, as in `$a`, or a cell of memory, as in `[0x2000]`".to_owned()
                     }

@@ -1,5 +1,7 @@
 //! What the names of registers, labels and variables stand for.
 
+use std::collections::BTreeSet;
+
 use super::{Expression, Scope, literal};
 use crate::debug::Refusal;
 use crate::engine::Process;
@@ -67,6 +69,21 @@ impl<'a> Scope<'a> {
         let files = self.process.map().sources.files();
         let is_written = || files.iter().any(|file| file.text().split(is_delimiter).any(|word| word == name));
         self.process.inspect(name).is_some() || self.process.callers().is_some() && is_written()
+    }
+
+    /// The variables in memory, and the words of the user's source that the machine knows a value for.
+    pub(in crate::debug) fn variables(self) -> BTreeSet<&'a str> {
+        let map = self.process.map();
+        let (functions, variables): (Vec<_>, Vec<_>) =
+            map.symbols().iter().partition(|symbol| symbol.kind == SymbolKind::Label);
+        let files = map.sources.files().iter().filter(|file| !file.is_library());
+        let mut names: BTreeSet<_> = files.flat_map(|file| file.text().split(is_delimiter)).collect();
+        for function in functions {
+            names.remove(function.name.as_str());
+        }
+        names.retain(|name| self.process.inspect(name).is_some());
+        names.extend(variables.iter().map(|variable| variable.name.as_str()));
+        names
     }
 
     pub(super) fn unknown(self, name: &str) -> Refusal {

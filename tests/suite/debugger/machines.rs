@@ -76,6 +76,42 @@ fn bytecode_finishes_one_level_of_a_recursion() {
     assert_has(&output, &["called 2 times from", "$r1 = 6 (", "\"! = \""]);
 }
 
+const LISP: &str = "\
+(define names {:a [1 2]})
+(define (is-odd? n) (= (% n 2) 1))
+(define (sum to-go)
+  (cond (= to-go 0) 0
+        :else (+ to-go
+                 (sum (- to-go 1)))))
+(println (is-odd? 3))
+(println (sum 4))
+";
+
+#[test]
+fn lisp_shows_values_by_name_and_stops_in_the_function_that_a_line_defines() {
+    let done = debug(
+        "p.gtkml",
+        LISP,
+        "b 2; b 4 if to-go == 2; c; p n; c; p to-go + 1; info locals; watch names; d; finish; c",
+    );
+    assert_has(
+        done.says(0, &["use a breakpoint with a condition"]).text(),
+        &[
+            "n = 3 (",
+            "to-go + 1 = 3 (",
+            "called 2 times from p.gtkml:6",
+            "names = {:a [1 2]}\nto-go = 2 (",
+            "\n10\n",
+        ],
+    );
+}
+
+#[test]
+fn next_goes_through_the_top_level_of_a_lisp_program() {
+    let output = debug("p.gtkml", LISP, "n; n; n; n; n");
+    assert_has(output.text(), &["at p.gtkml:7,", "#t\nstep", "at p.gtkml:8,"]);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_c_function_is_a_wall() {
