@@ -1,5 +1,7 @@
 //! The commands that move, and what they say when they stop.
 
+use std::io::ErrorKind;
+
 use super::format::Format;
 use super::{Answer, Session};
 use crate::cli::analyse::layout::{BOLD, paint};
@@ -80,6 +82,8 @@ impl Session {
             _ => vec![],
         };
         let end = match reason {
+            // The reader has left, which the debugger's own next line will find out too.
+            Reason::Stopped(Stop::StreamFailed(ErrorKind::BrokenPipe, _)) => Stop::Paused,
             Reason::Stopped(failure @ Stop::StreamFailed(..)) => failure.clone(),
             _ => self.debugger.status().clone(),
         };

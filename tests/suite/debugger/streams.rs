@@ -41,6 +41,15 @@ fn a_script_may_be_saved_in_any_way() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn a_closed_pipe_ends_the_debugger_quietly() {
+    let scratch = Scratch::new();
+    scratch.write("flood.ram", SPIN.replace("0006", "0004"));
+    let done = scratch.shell("set -o pipefail; oddcore debug flood.ram --ex c --ex c | head -c 3");
+    assert_eq!((done.text(), &done.stderr[..]), ("???", ""));
+}
+
 /// A process that is typed to, one answer after another.
 struct Talk(Child);
 
