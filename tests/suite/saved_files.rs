@@ -1,5 +1,7 @@
 //! Every source format, as people and their editors save it.
 
+use std::fs;
+
 use crate::support::{Done, Scratch};
 
 /// A small file. Its text holds `é`, and no blank that it prints.
@@ -30,6 +32,16 @@ const FORMATS: &[Format] = &[
         output: "é".as_bytes(),
     },
     Format {
+        name: "p.gtkml",
+        text: "; café\n(define (twice x) (* 2 x)) ; double\n(println \"é\" (twice 21))\n",
+        output: "é 42\n".as_bytes(),
+    },
+    Format {
+        name: SUITE,
+        text: "# café\n[[case]]\nprogram = \"e.ram\"\nname = \"é\"\nstdout = \"é\"\n",
+        output: b"",
+    },
+    Format {
         name: ADVENTURE,
         text: "Hall : one\n\nCafé.\n\nYard ) Out.\n\nYard\n\n\nHalt) Rest.\n",
         output: "\nCafé.\n\n0) Out.\n\n> \n\n0) Rest.\n\n> ".as_bytes(),
@@ -37,6 +49,7 @@ const FORMATS: &[Format] = &[
 ];
 
 const ADVENTURE: &str = "p.txt";
+const SUITE: &str = "p.toml";
 
 type Save = fn(&str) -> Vec<u8>;
 
@@ -68,6 +81,7 @@ const EXPLAINED: &[(&str, &str, &str)] = &[
     ("p.grta", "blank lines first", "line 1 is 0 bytes wide"),
     ("p.grta", "blank lines between", "the code ends before this line"),
     ("p.frs", "non-breaking spaces", "U+00A0"),
+    (SUITE, "non-breaking spaces", "U+00A0"),
     (ADVENTURE, "blank lines between", "exactly one blank line"),
 ];
 
@@ -87,11 +101,18 @@ impl Format {
     fn run(&self, path: &str, bytes: &[u8]) -> Done {
         let scratch = Scratch::new();
         scratch.write(path, bytes);
-        if self.name != ADVENTURE {
-            return scratch.run(&["run", path], "");
+        match self.name {
+            ADVENTURE => match scratch.run(&["adventure", path, "-o", "game.ram"], "") {
+                compiled if compiled.stderr.is_empty() => scratch.run(&["run", "game.ram"], "0\n0\n"),
+                refused => refused,
+            },
+            SUITE => {
+                fs::write(scratch.path(path).with_file_name("e.ram"), "!901\nH\ndata: 9\n233").unwrap();
+                // The status says whether the case passed.
+                Done { stdout: vec![], ..scratch.run(&["test", path], "") }
+            }
+            _ => scratch.run(&["run", path], ""),
         }
-        let compiled = scratch.run(&["adventure", path, "-o", "game.ram"], "");
-        if compiled.stderr.is_empty() { scratch.run(&["run", "game.ram"], "0\n0\n") } else { compiled }
     }
 
     fn is_clean(&self, done: &Done) -> bool {
@@ -141,7 +162,7 @@ fn the_path_may_be_in_capitals_or_hold_odd_characters() {
 #[cfg(target_os = "linux")]
 #[test]
 fn the_path_need_not_be_utf_8() {
-    for format in FORMATS.iter().filter(|format| format.name != ADVENTURE) {
+    for format in FORMATS.iter().filter(|format| ![ADVENTURE, SUITE].contains(&format.name)) {
         let script = format!("cp {0} $'caf\\xe9'{0}; oddcore run $'caf\\xe9'{0}", format.name);
         let done = Scratch::new().write(format.name, format.text).shell(&script);
         assert!(format.is_clean(&done), "{}: {done:?}", format.name);
