@@ -80,7 +80,15 @@ impl<'a, M: Machine> Build<'a, M> {
 
     /// Decodes a source file, however it was saved, and adds it to the program's files.
     pub fn source(&mut self, input: &Input) -> Arc<SourceFile> {
-        self.map.sources.add(&input.name, text::decode(&input.bytes))
+        let file = self.map.sources.add(&input.name, text::decode(&input.bytes));
+        if !text::is_unicode(&input.bytes)
+            && let Some(guess) = file.text().matches(|character: char| !character.is_ascii()).next()
+        {
+            let lint =
+                self.report.lint(file.span_of(guess), "the file is not UTF-8, so it is read as Windows-1252");
+            lint.help("if this character looks wrong, save the file as UTF-8");
+        }
+        file
     }
 
     /// An empty build with the same settings and no limits, for text that comes with the machine.

@@ -14,6 +14,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
 }
 
+/// Whether [`decode`] needs no guess at a code page.
+pub(crate) fn is_unicode(bytes: &[u8]) -> bool {
+    std::str::from_utf8(&without_mark(bytes)).is_ok()
+}
+
 /// Drops a byte order mark, and turns UTF-16 into UTF-8. Other bytes stay as they are.
 pub(crate) fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Encoding::for_bom(bytes) {

@@ -81,6 +81,7 @@ const EXPLAINED: &[(&str, &str, &str)] = &[
     ("p.grta", "blank lines first", "line 1 is 0 bytes wide"),
     ("p.grta", "blank lines between", "the code ends before this line"),
     ("p.frs", "non-breaking spaces", "U+00A0"),
+    ("p.gtkml", "non-breaking spaces", "U+00A0"),
     (SUITE, "non-breaking spaces", "U+00A0"),
     (ADVENTURE, "blank lines between", "exactly one blank line"),
 ];
@@ -146,6 +147,12 @@ fn a_file_that_is_not_plain_text_gets_one_message() {
             assert_eq!(done.says(2, &[format.name, cause]).stderr.lines().count(), 1);
         }
     }
+}
+
+#[test]
+fn check_says_when_it_guesses_the_code_page() {
+    let done = Scratch::new().write("p.ram", b"H # caf\xe9").run(&["check", "p.ram"], "");
+    done.says(0, &["p.ram:1:8", "Windows-1252", "café"]);
 }
 
 #[test]
