@@ -30,17 +30,14 @@ pub(super) struct Published {
 
 /// What a session is about. A letter interrupts a task, which then goes on unless it was replaced.
 enum Task {
-    /// With the words for a program that stands still.
-    Rest(&'static str),
+    Rest,
+    RestAtBreakpoint,
+    RestAtTimeLimit,
     /// With the move that was asked for meanwhile.
     Build(Option<Command>),
     Move(Motion, Instant),
     AwaitInput(Motion),
 }
-
-const PAUSED: Task = Task::Rest("Paused");
-const AT_BREAKPOINT: Task = Task::Rest("Paused at a breakpoint");
-const OUT_OF_TIME: Task = Task::Rest("Paused at the time limit");
 
 pub(super) struct Worker<'a> {
     setup: &'a Setup,
@@ -70,7 +67,7 @@ impl<'a> Worker<'a> {
             setup,
             mailbox,
             publisher,
-            task: PAUSED,
+            task: Task::Rest,
             source: None,
             problems: vec![],
             run: None,
@@ -116,7 +113,7 @@ impl<'a> Worker<'a> {
                 (self.windows, self.picture) = (windows, picture);
                 self.run.iter_mut().for_each(Run::drop_picture);
             }
-            Command::Stop => self.task = PAUSED,
+            Command::Stop => self.task = Task::Rest,
             Command::Input { text } => {
                 self.console().type_in(&text)?;
                 self.resume_for_input();
@@ -173,7 +170,7 @@ impl<'a> Worker<'a> {
     }
 
     fn work(&mut self) {
-        self.task = match std::mem::replace(&mut self.task, PAUSED) {
+        self.task = match std::mem::replace(&mut self.task, Task::Rest) {
             Task::Build(then) => self.build(then),
             Task::Move(motion, since) => self.go(motion, since),
             resting => {
@@ -184,7 +181,7 @@ impl<'a> Worker<'a> {
     }
 
     fn build(&mut self, then: Option<Command>) -> Task {
-        let Some(source) = &self.source else { return PAUSED };
+        let Some(source) = &self.source else { return Task::Rest };
         let built = self.setup.build(source, &self.setup.build_options(self.mailbox.interrupt()));
         let started = built.and_then(|program| {
             self.problems = update::problems(&program.warnings, &program.map.sources);
@@ -196,29 +193,29 @@ impl<'a> Worker<'a> {
                 *run.debugger.console() = std::mem::take(&mut self.spare_console);
                 run.set_breakpoints(&self.breakpoints);
                 self.moment += 1;
-                then.map_or(PAUSED, |motion| first_task(&motion, run))
+                then.map_or(Task::Rest, |motion| first_task(&motion, run))
             }
             Err(error) if error.is_cut_short && self.mailbox.interrupt().load(Ordering::Relaxed) => {
                 Task::Build(then)
             }
             Err(error) => {
                 self.problems = update::problems(&error.diagnostics, &error.sources);
-                PAUSED
+                Task::Rest
             }
         }
     }
 
     fn go(&mut self, motion: Motion, since: Instant) -> Task {
-        let Some(run) = &mut self.run else { return PAUSED };
+        let Some(run) = &mut self.run else { return Task::Rest };
         let reason = run.go(motion);
         self.moment += 1;
         let is_late = self.setup.options.limits.time.is_some_and(|limit| since.elapsed() >= limit);
         match reason {
             Ok(Reason::Stopped(Stop::Interrupted)) if !is_late => Task::Move(motion, since),
-            Ok(Reason::Stopped(Stop::Interrupted | Stop::Limit(Limit::Time))) => OUT_OF_TIME,
+            Ok(Reason::Stopped(Stop::Interrupted | Stop::Limit(Limit::Time))) => Task::RestAtTimeLimit,
             Ok(Reason::Stopped(Stop::NeedsInput)) => Task::AwaitInput(motion),
-            Ok(Reason::Hit(_)) => AT_BREAKPOINT,
-            _ => PAUSED,
+            Ok(Reason::Hit(_)) => Task::RestAtBreakpoint,
+            _ => Task::Rest,
         }
     }
 
@@ -231,8 +228,10 @@ impl<'a> Worker<'a> {
             (_, None) if self.problems.is_empty() => ("empty", "Not built"),
             (_, None) => ("broken", "Does not build"),
             (_, Some(run)) if run.has_ended() => return update::ending(run),
-            (Task::Rest("Paused"), Some(run)) if *run.debugger.recorded().end() == 0 => ("ready", "Ready"),
-            (Task::Rest(words), _) => ("paused", *words),
+            (Task::Rest, Some(run)) if *run.debugger.recorded().end() == 0 => ("ready", "Ready"),
+            (Task::Rest, _) => ("paused", "Paused"),
+            (Task::RestAtBreakpoint, _) => ("paused", "Paused at a breakpoint"),
+            (Task::RestAtTimeLimit, _) => ("paused", "Paused at the time limit"),
         };
         (status, summary.to_owned())
     }
@@ -261,7 +260,7 @@ impl<'a> Worker<'a> {
 fn first_task(command: &Command, run: &Run) -> Task {
     let now = run.debugger.now();
     let motion = match *command {
-        Command::Run if run.is_at_breakpoint() => return AT_BREAKPOINT,
+        Command::Run if run.is_at_breakpoint() => return Task::RestAtBreakpoint,
         Command::Step => Motion::Goto(now + 1),
         Command::StepBack => Motion::Goto(now.saturating_sub(1)),
         Command::Goto { step } => Motion::Goto(step),

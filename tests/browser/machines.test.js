@@ -37,6 +37,17 @@ for (const [machine, example, output, code, ownView] of MACHINES) {
   });
 }
 
+pageTest("the gtk-ml language stops at a line of a function", async (bench) => {
+  await bench.example("gtk-ml", "untitled.gtkml");
+  await bench.source.fill('(define (greet name)\n  (println name))\n(greet "Ada")\n(greet "Bob")\n');
+  await bench.press("Breakpoint at line 2");
+  await bench.press("Run");
+  await bench.shows("status", "Paused at a breakpoint");
+  await bench.press("Continue");
+  await bench.shows("output", /^Ada\s$/);
+  assert.deepEqual(await bench.lines(".current"), [2]);
+});
+
 pageTest("a register is edited with the keyboard, and marked", async (bench) => {
   await bench.write("R-ASCII", "+a1a\n+aab\nH\n");
   await bench.page.keyboard.press("F10");

@@ -7,11 +7,11 @@ import { plain, scan } from "./view.js";
 
 const LISP = [
   /(?<comment>;.*)/,
-  /(?<string>"(?:[^"\\]|\\[^])*"?)/,
-  /(?<=\()(?<keyword>(?:define(?:-[\w-]+)?|lambda|macro|let\*?|cond|if|do|while|quote|quasiquote|unquote|and|or|load)(?![^\s()[\]{}]))/,
-  /(?<directive>[:#\\][^\s()[\]{}]+)/,
+  /(?<string>"(?:[^"\\]|\\[^])*"?|\\\S\w*)/,
+  /(?<=\()(?<keyword>(?:define(?:-macro)?|lambda|let\*?|cond|if|when|do|while|quote|and|or)(?![^\s()[\]{}]))/,
+  /(?<directive>[:#][^\s()[\]{}]+)/,
   /(?<number>[-+]?\d[\w.]*)/,
-  /(?<=\(define(?:-\w{1,9})? \(?)(?<name>[^\s()[\]{};"]+)/,
+  /(?<=\(define(?:-macro)? \(?)(?<name>[^\s()[\]{};"]+)/,
   /[^\s()[\]{};"'`,]+/,
 ];
 const ASSEMBLY = [

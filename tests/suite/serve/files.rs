@@ -81,3 +81,27 @@ fn programs_reach_no_c_function_whatever_the_flags_say() {
     assert_broken(&tab.load("a.gtkasm", source), "labs");
     assert_eq!(tab.post(json!({ "do": "run" })).json()["status"], "broken");
 }
+
+#[test]
+fn a_running_program_loads_only_from_the_served_folder_and_opens_no_window() {
+    let scratch = Scratch::new();
+    scratch.write("work/main.gtkml", "").write("work/part.gtkml", "42").write("outside.gtkml", "\"private\"");
+    let server = serve(&scratch, &["work/main.gtkml"]);
+    let tab = server.tab();
+    let run = |source: &str| {
+        tab.load("main.gtkml", source);
+        tab.press("run")
+    };
+    assert_eq!(console(&run("(println (load \"part.gtkml\"))")), "42\n");
+    for (source, words) in [
+        ("(println (load \"outside.gtkml\"))", "load"),
+        ("(println (load \"../outside.gtkml\"))", "load"),
+        ("(Application \"org.example.Test\" flags-none {:activate (lambda (app) 0)})", "untrusted"),
+    ] {
+        let update = run(source).to_string();
+        assert!(
+            update.contains(words) && !update.contains("\"halted\"") && !update.contains("private"),
+            "{update}"
+        );
+    }
+}

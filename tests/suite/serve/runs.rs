@@ -231,3 +231,15 @@ fn an_update_holds_bounded_messages_and_tables() {
         assert_eq!((tables.len(), tables[0]["words"].as_array().unwrap().len()), shown);
     }
 }
+
+#[test]
+fn an_endless_macro_gives_way_to_stop_and_to_the_next_text() {
+    let server = serve(&Scratch::new(), &[]);
+    let tab = server.tab();
+    let text = "(define-macro (spin) (while #t 0))\n(spin)\n";
+    let endless = json!({ "do": "load", "name": "a.gtkml", "machine": "gtkml", "text": text });
+    assert_eq!(tab.post(endless.clone()).json()["status"], "building");
+    assert_eq!(tab.press("stop")["summary"], "Not built");
+    tab.post(endless);
+    assert_eq!(tab.load("a.gtkml", "(println 1)")["status"], "ready");
+}
