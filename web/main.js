@@ -80,7 +80,7 @@ function show(update) {
   const { state, problems, status } = update;
   const next = status !== "running" && state?.next?.place && !state.next.place.file ? state.next.place : null;
   panel.show(update);
-  const heat = pictures.show(update, documents.draft);
+  const heat = pictures.show(update, documents.draft.machine);
   editor.mark({ problems, next, heat, failure: state?.failure, idle: state?.idle_breakpoints });
   if (state?.next && !["ready", "running"].includes(status) && state.moment !== shownMoment) {
     if (next) editor.reveal(next.line);

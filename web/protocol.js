@@ -89,7 +89,7 @@
  * @property {Problem[]} problems
  * @property {Piece[]} console
  * @property {State | null} state
- * @property {{kind: string, steps: number, report: unknown} | null} picture
+ * @property {{kind: string, steps: number, main_file: string | null, report: unknown} | null} picture
  */
 
 /** @typedef {{register: string} | {address: string}} Target */

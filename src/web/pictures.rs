@@ -107,7 +107,8 @@ impl Picture {
         if let Some(lines) = report["lines"].as_array_mut() {
             lines.truncate(MOST_REPORTED_LINES);
         }
-        json!({ "kind": kind, "steps": self.steps(), "report": report })
+        let main_file = process.map().sources.files().first().map(|file| file.name());
+        json!({ "kind": kind, "steps": self.steps(), "main_file": main_file, "report": report })
     }
 
     fn run(&mut self, until: u64, console: &mut dyn Console) -> Stop {

@@ -24,7 +24,9 @@ pub(crate) struct Setup {
 }
 
 struct ServedFile {
+    /// As the user gave it, and as messages show it.
     path: PathBuf,
+    absolute: PathBuf,
     at_start: Source,
     machine: Option<String>,
 }
@@ -47,21 +49,25 @@ impl Setup {
     /// Makes the page open with `input`, read from `path`, and lets programs read that folder.
     pub(crate) fn serving(self, path: &Path, input: Input, machine: Option<String>) -> Result<Setup, String> {
         let at_start = Source::decode(input, machine.as_deref(), &self)?;
-        let path = std::path::absolute(path).map_err(|error| error.to_string())?;
+        let absolute = std::path::absolute(path).map_err(|error| error.to_string())?;
         // The folder of a pipe or a device, such as /dev, is none of the user's.
-        let folder = path.parent().filter(|_| path.is_file()).map(Path::to_owned);
+        let folder = absolute.parent().filter(|_| path.is_file()).map(Path::to_owned);
         let settings = self.settings.confined_to(folder);
-        Ok(Setup { settings, file: Some(ServedFile { path, at_start, machine }), ..self })
+        Ok(Setup {
+            settings,
+            file: Some(ServedFile { path: path.to_owned(), absolute, at_start, machine }),
+            ..self
+        })
     }
 
     /// The file as it is now, or as it was at the start if it can no longer be read.
     pub(super) fn served(&self) -> Option<Served> {
-        let ServedFile { path, at_start, machine } = self.file.as_ref()?;
+        let ServedFile { path, absolute, at_start, machine } = self.file.as_ref()?;
         let input = path.is_file().then(|| Input::read(path).ok()).flatten();
         let source = input.and_then(|input| Source::decode(input, machine.as_deref(), self).ok());
         let source = source.unwrap_or_else(|| at_start.clone());
         let [place, text] =
-            [path.as_os_str().as_encoded_bytes(), source.text.as_bytes()].map(crc32fast::hash);
+            [absolute.as_os_str().as_encoded_bytes(), source.text.as_bytes()].map(crc32fast::hash);
         Some(Served { source, fingerprint: format!("{place:08x}{text:08x}") })
     }
 
@@ -77,7 +83,8 @@ impl Setup {
     /// Builds the editor's text as if it were saved beside the served file.
     pub(super) fn build(&self, source: &Source, options: &RunOptions) -> Result<Program, BuildError> {
         let path = self.file.as_ref().map(|file| file.path.with_file_name(&source.name));
-        let input = Input { path, ..Input::new(&source.name, source.text.as_bytes()) };
+        let name = path.as_ref().map_or_else(|| source.name.clone(), |path| path.display().to_string());
+        let input = Input { path, ..Input::new(name, source.text.as_bytes()) };
         self.machines.load_as(Some(&source.machine), input, &self.settings, options)
     }
 }

@@ -8,7 +8,7 @@ import { drawPipeline } from "./pipeline.js";
 import { drawProfile, heatOf } from "./profile.js";
 
 /** @import { Editor } from "../editor.js" */
-/** @import { PictureOptions, Source, Update } from "../protocol.js" */
+/** @import { PictureOptions, Update } from "../protocol.js" */
 /** @import { Context } from "./parts.js" */
 
 const KINDS = ["profile", "pipeline", "cache"];
@@ -42,9 +42,9 @@ export class Pictures {
   /**
    * Draws the update's picture, and gives the heat for the editor if that is a profile.
    * @param {Update} update
-   * @param {Source} source
+   * @param {string} machine
    */
-  show({ picture, state, status }, source) {
+  show({ picture, state, status }, machine) {
     const excuse =
       status === "running"
         ? "This is drawn when the run pauses or ends."
@@ -57,9 +57,9 @@ export class Pictures {
 
     /** @type {Context} */
     const context = {
-      isOwn: ({ file }) => file === source.name,
+      isOwn: ({ file }) => file === picture.main_file,
       goTo: (line) => this.#editor.goTo(line),
-      view: viewOf(source.machine),
+      view: viewOf(machine),
       width: find(picture.kind).clientWidth,
     };
     const draw = { profile: drawProfile, pipeline: drawPipeline, cache: drawCache }[picture.kind];
