@@ -25,7 +25,7 @@ pub(super) struct Policy {
 
 impl Default for Policy {
     fn default() -> Policy {
-        Policy { shortest_gap: 1 << 14, bytes: 160 << 20, thrift: 6 }
+        Policy { shortest_gap: 1 << 14, bytes: 192 << 20, thrift: 5 }
     }
 }
 
@@ -35,11 +35,18 @@ pub(super) struct History {
     policy: Policy,
     /// When the program will have run long enough to make up for the checkpoints so far.
     paid_at: Instant,
+    /// How long the latest checkpoint took.
+    cost: Duration,
 }
 
 impl History {
     pub(super) fn new(process: &dyn Process, policy: Policy) -> History {
-        History { checkpoints: vec![process.checkpoint(None)], policy, paid_at: Instant::now() }
+        History {
+            checkpoints: vec![process.checkpoint(None)],
+            policy,
+            paid_at: Instant::now(),
+            cost: Duration::ZERO,
+        }
     }
 
     pub(super) fn start(&self) -> Option<u64> {
@@ -81,6 +88,13 @@ impl History {
         }
     }
 
+    /// Takes a checkpoint if that is quicker than the `replay` that it saves next time.
+    pub(super) fn offer_instead_of(&mut self, replay: Duration, process: &dyn Process, frontier: u64) {
+        if self.policy.thrift == 0 || replay >= self.cost {
+            self.take(process, frontier);
+        }
+    }
+
     /// Takes a checkpoint, in place of any other of this moment.
     pub(super) fn take(&mut self, process: &dyn Process, frontier: u64) {
         let started = Instant::now();
@@ -89,7 +103,8 @@ impl History {
         self.checkpoints.retain(|other| other.steps() != now);
         self.checkpoints.insert(self.count_until(now), checkpoint);
         self.thin(now, frontier);
-        self.paid_at = self.paid_at.max(started) + started.elapsed() * self.policy.thrift;
+        self.cost = started.elapsed();
+        self.paid_at = self.paid_at.max(started) + self.cost * self.policy.thrift;
     }
 
     pub(super) fn drop_after(&mut self, moment: u64) {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::ops::{ControlFlow, RangeInclusive};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::history::{History, Policy};
 use super::{HistorySize, Place};
@@ -162,8 +162,11 @@ impl<C: Console> Timeline<C> {
         }
         // The next move is likely to go back a little further, so leave checkpoints on the way.
         while let Some(moment) = self.history.approach(self.now(), target) {
+            let started = Instant::now();
             match self.run_past_stops(moment) {
-                Stop::Paused => self.history.offer(&*self.process, self.frontier),
+                Stop::Paused => {
+                    self.history.offer_instead_of(started.elapsed(), &*self.process, self.frontier)
+                }
                 stop => return stop,
             }
         }
