@@ -10,6 +10,7 @@ use crate::analysis::hazards;
 use crate::analysis::pipeline::{self, Pipeline};
 use crate::analysis::{Analysis, trace::Tracer};
 use crate::engine::{BuildError, Engine, Process, Program, RunOptions};
+use crate::grade::Suite;
 use crate::isa::{Limit, Limits, Pipes, Settings, Stop, Watchdog};
 use crate::machines::rascii::adventure;
 use crate::source::{Report, Sources, Style, render_all, text};
@@ -50,6 +51,16 @@ pub fn adventure(bytes: &[u8]) {
         let mut process = program.start(&options(Engine::Interp, 100_000)).expect("a game that starts");
         if let Stop::Fault(fault) = process.run(u64::MAX, &mut streams()) {
             assert!(fault.message.contains("end of input"), "{}", fault.message);
+        }
+    }
+}
+
+/// Any suite gets messages, or has cases.
+pub fn suite(bytes: &[u8]) {
+    for for_class in [false, true] {
+        match Suite::read(&Input::new("suite.toml", bytes), &Machines::builtin(), for_class, &|own| own) {
+            Ok(suite) => assert!(!suite.cases.is_empty() && !suite.points().to_string().is_empty()),
+            Err(error) => assert!(error.to_string().contains("error: ")),
         }
     }
 }

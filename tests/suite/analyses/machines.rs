@@ -111,3 +111,12 @@ fn tera() {
         check("test.tasl", &source, expected);
     }
 }
+
+#[test]
+fn a_built_in_function_of_the_lisp_counts_towards_its_caller() {
+    let source = "(define numbers (range 0 500))\n(map (lambda (x)\n  (* x x))\n  numbers)\n";
+    let profile = report("profile", "test.gtkml", source);
+    assert!(profile["lines"].as_array().unwrap().iter().all(|line| line["file"] == "test.gtkml"));
+    let lines = rows(&profile["lines"], ["line", "steps"]);
+    assert!(matches!(lines[..], [[2, (500..)], [3, (500..)], ..]), "{lines:?}");
+}
