@@ -159,16 +159,21 @@ impl Jit {
     }
 
     fn after(&mut self, purpose: Purpose) -> Option<Turn> {
-        let has_usable_code = self.code.as_ref().is_some_and(|code| !code.is_unfit());
         match purpose {
             Purpose::Landing => Some(Turn::Compile),
             Purpose::Survey => Some(Recording::turn(Purpose::Landing, SAMPLE_STEPS, 1.0)),
-            _ if !self.profile.has_news || !self.tiering.is_due(has_usable_code) => None,
+            _ if !self.is_due() => None,
             _ => Some(match self.tiering.begin_survey() {
                 0 => Turn::Compile,
                 steps => Recording::turn(Purpose::Survey, steps, 1.0),
             }),
         }
+    }
+
+    fn is_due(&self) -> bool {
+        let has_usable_code = self.code.as_ref().is_some_and(|code| !code.is_unfit());
+        self.profile.has_news && self.tiering.is_due(has_usable_code)
+            || has_usable_code && !self.tiering.records_all() && self.tiering.wants_tuning()
     }
 
     /// Keeps a recording that was cut short for the next turn.
@@ -185,8 +190,10 @@ impl Jit {
         stops: &Stops,
     ) {
         let (profile, is_eager) = (&self.profile, self.tiering.is_eager);
-        let (region, work) = translate(&Subject { machine, state, decoder, stops, profile, is_eager });
-        if self.tiering.pay(work, region.size()) {
+        let is_tuned = self.tiering.wants_tuning();
+        let (region, work) =
+            translate(&Subject { machine, state, decoder, stops, profile, is_eager }, is_tuned);
+        if self.tiering.pay(work, region.size(), is_tuned) {
             self.profile.has_news = false;
             self.code = None;
             match Compiled::new(region, &mut state.memory, stops) {

@@ -39,6 +39,8 @@ pub(super) struct Tree {
 pub(super) struct Block {
     pub(super) operations: Vec<Operation>,
     pub(super) end: End,
+    /// If it ends in a fork, the places written by then.
+    pub(super) changes: Vec<(Place, Term)>,
     /// Of reaching it from the head.
     pub(super) probability: f32,
 }
@@ -77,8 +79,8 @@ pub(super) struct Access {
     pub(super) reach: SmallVec<[Range<u64>; 1]>,
     /// The leaf to take unless the term is 1. Planning makes the term, or finds that none is needed.
     pub(super) guard: Option<(Term, usize)>,
-    /// The host's address of the word, once planned.
-    pub(super) pointer: Term,
+    /// The host's address of the word, with a displacement, once planned.
+    pub(super) pointer: (Term, i32),
 }
 
 /// A way out of a tree.
@@ -119,15 +121,17 @@ impl Region {
 
     /// A measure of the work of compiling it.
     pub(super) fn size(&self) -> u64 {
-        let size = |tree: &Tree| {
-            let leaves = tree.leaves.iter().map(|leaf| 4 + leaf.changes.len());
-            tree.graph.len() + 2 * (tree.blocks.len() + tree.accesses.len()) + leaves.sum::<usize>()
-        };
-        self.trees.iter().map(size).sum::<usize>() as u64
+        self.trees.iter().map(|tree| tree.size(&tree.graph) as u64).sum()
     }
 }
 
 impl Tree {
+    /// Its share of [`Region::size`]. While it grows, its graph is kept apart from it.
+    pub(super) fn size(&self, graph: &Graph) -> usize {
+        let leaves: usize = self.leaves.iter().map(|leaf| 4 + leaf.changes.len()).sum();
+        graph.len() + 2 * (self.blocks.len() + self.accesses.len()) + leaves
+    }
+
     /// The leaves that can be taken.
     pub(super) fn ways_out(&self) -> impl Iterator<Item = &Leaf> {
         let ends = self.blocks.iter().filter_map(|block| match block.end {

@@ -23,6 +23,10 @@ pub(super) const SAMPLE_STEPS: u64 = 256;
 const SAMPLE_PERIOD: u64 = 128 * SAMPLE_STEPS;
 /// While compiled code runs, the period is this fraction of all steps so far.
 const PERIOD_DIVISOR: u64 = 16;
+/// Code is tuned once it has run this many steps for each unit that compiling it cost.
+const TUNE_AFTER: u64 = 48;
+/// About how much more a tuned region costs than a plain one.
+const TUNING_FACTOR: u64 = 3;
 /// An eager compiler records every interpreted step until it has run this often.
 const EAGER_COMPILATIONS: u32 = 8;
 
@@ -35,6 +39,8 @@ pub(super) struct Tiering {
     /// What the next compilation is expected to cost.
     cost: u64,
     compilations: u32,
+    /// The step from which the code in use is worth tuning, unless it is tuned already.
+    tune_at: Option<u64>,
     last_sample: u64,
     next_sample: u64,
 }
@@ -48,6 +54,7 @@ impl Tiering {
             spent: 0,
             cost: BASE_COST,
             compilations: 0,
+            tune_at: None,
             last_sample: 0,
             next_sample: SAMPLE_PERIOD,
         }
@@ -90,7 +97,15 @@ impl Tiering {
             return self.waste + 1 >= 1 << (2 * self.compilations);
         }
         let patience = if has_usable_code { self.compilations.saturating_sub(2).min(5) } else { 0 };
-        self.waste >= (self.cost / 4) << patience && self.can_afford()
+        self.waste >= (self.cost / 4) << patience && self.can_afford(1)
+    }
+
+    /// Whether the next region is to be a tuned one. An eager compiler makes every other one so.
+    pub(super) fn wants_tuning(&self) -> bool {
+        if self.records_all() {
+            return self.compilations % 2 == 1;
+        }
+        self.tune_at.is_some_and(|step| self.steps >= step) && self.can_afford(TUNING_FACTOR)
     }
 
     /// How many steps in a row to record just before compiling, to join up what samples have seen.
@@ -101,7 +116,7 @@ impl Tiering {
     }
 
     /// Pays for a translation, and says whether its region is to be compiled now.
-    pub(super) fn pay(&mut self, translated_instructions: u64, size: u64) -> bool {
+    pub(super) fn pay(&mut self, translated_instructions: u64, size: u64, is_tuned: bool) -> bool {
         let translation = translated_instructions * TRANSLATION_COST;
         self.cost = BASE_COST + translation + size * SIZE_COST;
         // Some debt is better than throwing the translation away, only to make it again soon.
@@ -109,6 +124,10 @@ impl Tiering {
         if goes_on {
             let lapsed = self.earned().saturating_sub(self.cost * MOST_SAVED_COMPILATIONS);
             self.spent = self.spent.max(lapsed) + self.cost;
+            self.tune_at = (!is_tuned).then_some(self.steps + self.cost * TUNE_AFTER);
+            if is_tuned {
+                self.cost = BASE_COST.max(self.cost / TUNING_FACTOR);
+            }
             (self.waste, self.compilations) = (0, self.compilations + 1);
         } else {
             self.spent += translation;
@@ -120,7 +139,7 @@ impl Tiering {
         FIRST_CREDIT + self.steps / CREDIT_DIVISOR
     }
 
-    fn can_afford(&self) -> bool {
-        self.spent + self.cost <= self.earned()
+    fn can_afford(&self, times: u64) -> bool {
+        self.spent + self.cost * times <= self.earned()
     }
 }

@@ -43,9 +43,9 @@ impl Emitter<'_> {
                 if rest.len() > MOST_COMPARED && own < left * LIKELY_SHARE {
                     break;
                 }
-                let next = self.builder.create_block();
-                let is_equal = self.builder.ins().icmp_imm_s(IntCC::Equal, value, rest[0].0 as i64);
-                self.builder.ins().brif(is_equal, rest[0].1, &[], next, &[]);
+                let next = if rest.len() == 1 { self.cold_block() } else { self.builder.create_block() };
+                let differs = self.builder.ins().icmp_imm_s(IntCC::NotEqual, value, rest[0].0 as i64);
+                self.builder.ins().brif(differs, next, &[], rest[0].1, &[]);
                 self.builder.switch_to_block(next);
                 (rest, left) = (&rest[1..], left - own);
             }
@@ -62,8 +62,9 @@ impl Emitter<'_> {
     }
 
     fn branch_on(&mut self, term: Term, truth: bool, likely: ir::Block, other: ir::Block) {
-        let (condition, is_same) = self.condition(term, truth);
-        let (yes, no) = if is_same { (likely, other) } else { (other, likely) };
+        // Cranelift lays out the second target of a branch next.
+        let (condition, is_same) = self.condition(term, !truth);
+        let (yes, no) = if is_same { (other, likely) } else { (likely, other) };
         self.builder.ins().brif(condition, yes, &[], no, &[]);
     }
 
@@ -94,8 +95,8 @@ impl Emitter<'_> {
         let in_table = self.builder.create_block();
         let offset = self.builder.ins().iadd_imm_s(value, least.wrapping_neg() as i64);
         let position = self.builder.ins().rotr_imm_u(offset, i64::from(shift));
-        let is_inside = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, position, last as i64);
-        self.builder.ins().brif(is_inside, in_table, &[], fallback, &[]);
+        let is_outside = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, position, last as i64);
+        self.builder.ins().brif(is_outside, fallback, &[], in_table, &[]);
         self.builder.switch_to_block(in_table);
         let start = self.builder.ins().iconst(I64, table.as_ptr().expose_provenance() as i64);
         let offset = self.builder.ins().ishl_imm_u(position, 1);

@@ -6,7 +6,7 @@ use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Type, Val
 use cranelift_frontend::FunctionBuilder;
 
 use crate::engine::jit::footprint::host_origin;
-use crate::engine::jit::graph::Term;
+use crate::engine::jit::graph::{Node, Term};
 use crate::engine::jit::places::{Home, Place, PlaceSet};
 use crate::engine::jit::plan::Plan;
 use crate::engine::jit::region::{End, Leaf, Operation, Region, Target, Tree};
@@ -53,6 +53,8 @@ pub(super) struct Emitter<'a> {
     /// The value of each node that has one on the way to this block, and the order they came in.
     pub(super) values: Vec<Option<Value>>,
     pub(super) defined: Vec<u32>,
+    pub(super) wide_constants: Vec<(u64, Value)>,
+    pub(super) demand: &'a [f32],
 }
 
 impl<'a> Emitter<'a> {
@@ -85,6 +87,8 @@ impl<'a> Emitter<'a> {
             held: vec![],
             values: vec![],
             defined: vec![],
+            wide_constants: vec![],
+            demand: &[],
         };
         emitter.heads = (0..region.trees.len()).map(|tree| emitter.create_head(tree)).collect();
         emitter.entries(entry);
@@ -107,12 +111,13 @@ impl<'a> Emitter<'a> {
         let blocks: Vec<_> = self.plan.entries.iter().map(|_| self.builder.create_block()).collect();
         self.branch_by_index(entry, &blocks);
         for (&block, &tree) in blocks.iter().zip(&self.plan.entries) {
-            self.builder.switch_to_block(block);
-            let mut arguments = vec![BlockArg::from(self.fuel)];
-            for place in self.plan.assignments[tree].held.iter() {
-                arguments.push(self.load_home(place).into());
-            }
-            self.builder.ins().jump(self.heads[tree], &arguments);
+            self.within(block, |emitter| {
+                let mut arguments = vec![BlockArg::from(emitter.fuel)];
+                for place in emitter.plan.assignments[tree].held.iter() {
+                    arguments.push(emitter.load_home(place).into());
+                }
+                emitter.builder.ins().jump(emitter.heads[tree], &arguments);
+            });
         }
     }
 
@@ -128,43 +133,55 @@ impl<'a> Emitter<'a> {
         let parameters = self.builder.block_params(self.heads[index]);
         self.fuel = parameters[0];
         self.held = self.plan.assignments[index].held.iter().zip(parameters[1..].iter().copied()).collect();
+        self.demand = &self.plan.demand[index];
         self.values = vec![None; self.tree.graph.len()];
         self.within(self.heads[index], |emitter| emitter.block(0));
     }
 
     /// Fills a block with `fill`. The values made there are not to be used elsewhere.
     pub(super) fn within(&mut self, block: ir::Block, fill: impl FnOnce(&mut Self)) {
-        let outer = self.defined.len();
+        let (outer, outer_constants) = (self.defined.len(), self.wide_constants.len());
         self.builder.switch_to_block(block);
         fill(self);
+        self.wide_constants.truncate(outer_constants);
         self.defined.drain(outer..).for_each(|node| self.values[node as usize] = None);
     }
 
     /// Writes a block of the tree, and those below it.
     pub(super) fn block(&mut self, index: usize) {
         let (tree, word_bytes) = (self.tree, self.memory.layout.word_bytes());
-        for operation in &tree.blocks[index].operations {
+        let block = &tree.blocks[index];
+        for operation in &block.operations {
             match *operation {
                 Operation::Check(access) => {
                     if let Some((passes, leaf)) = tree.accesses[access].guard {
+                        self.settle_all(&tree.leaves[leaf].changes, block.probability);
                         self.guard(passes, &tree.leaves[leaf]);
                     }
                 }
                 Operation::Load(access, term) => {
-                    let pointer = self.integer(tree.accesses[access].pointer);
-                    let value = self.load(pointer, 0, word_bytes, I64);
+                    let (pointer, offset) = tree.accesses[access].pointer;
+                    let pointer = self.integer(pointer);
+                    let value = self.load(pointer, offset, word_bytes, I64);
                     self.define(term, value);
                 }
                 Operation::Store(access, term) => {
-                    let (pointer, value) = (self.integer(tree.accesses[access].pointer), self.value(term));
-                    self.store(pointer, 0, word_bytes, value);
+                    let (pointer, offset) = tree.accesses[access].pointer;
+                    let (value, pointer) = (self.value(term), self.integer(pointer));
+                    self.store(pointer, offset, word_bytes, value);
                 }
             }
         }
-        match &tree.blocks[index].end {
+        self.settle_all(&block.changes, block.probability);
+        match &block.end {
             End::Leaf(leaf) => self.leaf(&tree.leaves[*leaf]),
             End::Fork { value, arms, otherwise } => self.fork(index, *value, arms, *otherwise),
         }
+    }
+
+    fn settle_all(&mut self, changes: &[(Place, Term)], probability: f32) {
+        // What a place holds is often the masked form of what later instructions use.
+        changes.iter().for_each(|&(_, term)| self.settle(term, probability, 2));
     }
 
     fn guard(&mut self, passes: Term, leaf: &Leaf) {
@@ -195,27 +212,29 @@ impl<'a> Emitter<'a> {
 
     fn jump(&mut self, leaf: &Leaf, dirty: PlaceSet, steps: i64, target: usize) {
         let (there, potential) = (self.plan.assignments[target], self.plan.fuel.potentials[target]);
-        let is_backward = target <= self.index;
-        // Every value is made before any home is written, since some are read from their homes.
-        let fuel = self.builder.ins().iadd_imm_s(self.fuel, potential - steps);
-        let mut arguments = vec![BlockArg::from(fuel)];
-        for (place, value) in self.values_at(leaf, there.held) {
-            arguments.push(self.convert(value, self.type_of(place)).into());
-        }
         let due = (dirty & there.live) - there.dirty;
-        let (now, on_exit) =
-            (self.values_at(leaf, due), is_backward.then(|| self.values_at(leaf, dirty - due)));
-        self.write_back(&now);
-
-        let Some(on_exit) = on_exit else {
+        // Every value is made before any home is written, since some are read from their homes.
+        let (held, written_back) = (self.values_at(leaf, there.held), self.values_at(leaf, due));
+        let is_backward = target <= self.index;
+        for place in due.iter().filter(|_| is_backward) {
+            self.tree.graph.find(Node::Input(place)).map(|old| self.value(old));
+        }
+        self.write_back(&written_back);
+        let mut arguments: Vec<BlockArg> =
+            held.into_iter().map(|(place, value)| self.convert(value, self.type_of(place)).into()).collect();
+        let burnt = steps - potential;
+        let fuel = if burnt == 0 { self.fuel } else { self.builder.ins().iadd_imm_s(self.fuel, -burnt) };
+        arguments.insert(0, fuel.into());
+        if !is_backward {
             self.builder.ins().jump(self.heads[target], &arguments);
             return;
-        };
-        let (has_fuel, stop) =
-            (self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0), self.cold_block());
+        }
+        let has_fuel = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, fuel, 0);
+        let stop = self.cold_block();
         self.builder.ins().brif(has_fuel, self.heads[target], &arguments, stop, &[]);
         self.builder.switch_to_block(stop);
-        self.write_back(&on_exit);
+        let rest = self.values_at(leaf, dirty - due);
+        self.write_back(&rest);
         self.exit(fuel, Exit { pc: leaf.pc, steps: potential, cause: Cause::Fuel });
     }
 
@@ -254,11 +273,12 @@ impl<'a> Emitter<'a> {
             Home::Cell(address) => {
                 let layout = self.memory.layout;
                 let area = self.memory.area_of(address, 1).expect("translation has found it live");
-                let pointer =
-                    host_origin(self.memory, area).wrapping_add(address.wrapping_mul(layout.cell_bytes));
-                // Neighbours share their upper bits, and so a register.
-                let (base, offset) = (pointer & !0xffff, pointer & 0xffff);
-                (self.builder.ins().iconst(I64, base as i64), offset as i32, layout.word_bytes())
+                let (Term::Constant(base), offset) = self.tree.graph.displaced(Term::Constant(address))
+                else {
+                    unreachable!("a constant splits into constants")
+                };
+                let base = host_origin(self.memory, area).wrapping_add(base.wrapping_mul(layout.cell_bytes));
+                (self.constant(base), offset * layout.cell_bytes as i32, layout.word_bytes())
             }
         }
     }

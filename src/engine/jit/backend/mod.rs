@@ -1,5 +1,6 @@
 //! From a planned region to native code, through Cranelift.
 
+mod division;
 mod fork;
 mod function;
 mod native;

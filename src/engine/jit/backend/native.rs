@@ -42,9 +42,11 @@ impl Native {
         if cfg!(any(target_endian = "big", not(target_pointer_width = "64"))) {
             return None;
         }
+        // The region is simplified and scheduled already. Cranelift's optimiser would move what only
+        // exits need into the loops, and takes as long as all the rest.
         let mut flags = settings::builder();
         let verifies = if cfg!(debug_assertions) { "true" } else { "false" };
-        for (name, value) in [("opt_level", "speed"), ("enable_verifier", verifies), ("unwind_info", "false")]
+        for (name, value) in [("opt_level", "none"), ("enable_verifier", verifies), ("unwind_info", "false")]
         {
             flags.set(name, value).expect("Cranelift has this setting");
         }

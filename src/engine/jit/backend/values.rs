@@ -1,12 +1,22 @@
 //! Gives terms their Cranelift values, each where it is first needed.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
-use cranelift_codegen::ir::types::{F64, I8, I32, I64};
+use cranelift_codegen::ir::immediates::Ieee64;
+use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{AbiParam, Endianness, InstBuilder, MemFlagsData, Signature, Type, Value};
 
 use super::function::Emitter;
 use crate::engine::jit::graph::{Node, Term};
 use crate::isa::{Binary, Domain, Relation, Unary};
+
+const MOST_SHARED_CONSTANTS: usize = 3;
+/// The share of a block's runs in which a value must be needed for it to be made early.
+const SURE: f32 = 0.7;
+
+/// Whether each use is better off with its own, which the host folds into the using instruction.
+fn is_made_afresh(node: Node) -> bool {
+    matches!(node, Node::Binary(Binary::Compare(..), ..) | Node::Room(_))
+}
 
 extern "C" fn float_remainder(a: u64, b: u64) -> u64 {
     Binary::FloatRem.apply(a, b)
@@ -15,26 +25,57 @@ extern "C" fn float_remainder(a: u64, b: u64) -> u64 {
 impl Emitter<'_> {
     /// The value of a term, as an integer, a double, or a byte that is 0 or 1.
     pub(super) fn value(&mut self, term: Term) -> Value {
-        let root = match term {
-            Term::Constant(value) => return self.builder.ins().iconst(I64, value as i64),
-            Term::Node(index) => index,
-        };
-        // A chain of nodes is as long as the guest's code, so this must not recurse.
-        let mut stack = vec![root];
-        while let Some(&index) = stack.last() {
+        match (term, self.tree.graph.node(term)) {
+            (Term::Constant(value), _) => self.constant(value),
+            (_, Some(node)) if is_made_afresh(node) => self.node(node),
+            (Term::Node(index), _) => self.values[index as usize].unwrap_or_else(|| self.evaluate(index)),
+        }
+    }
+
+    /// A chain of nodes is as long as the guest's code, so this must not recurse.
+    fn evaluate(&mut self, root: u32) -> Value {
+        let mut stack = vec![(root, false)];
+        while let Some((index, has_operands)) = stack.pop() {
             let node = self.tree.graph.at(index);
-            let is_missing = |index: &u32| self.values[*index as usize].is_none();
-            let operands = node.operands().filter_map(|t| if let Term::Node(n) = t { Some(n) } else { None });
-            if !is_missing(&index) {
-                stack.pop();
-            } else if let Some(operand) = operands.into_iter().find(is_missing) {
-                stack.push(operand);
-            } else {
+            if self.values[index as usize].is_some() {
+                continue;
+            }
+            if has_operands {
                 let value = self.node(node);
                 self.define(Term::Node(index), value);
+                continue;
             }
+            stack.extend((!is_made_afresh(node)).then_some((index, true)));
+            let operands =
+                node.operands().filter_map(|t| if let Term::Node(n) = t { Some((n, false)) } else { None });
+            stack.extend(operands);
         }
         self.values[root as usize].expect("it has just been defined")
+    }
+
+    /// A wide constant takes an instruction of its own, so it is shared.
+    pub(super) fn constant(&mut self, bits: u64) -> Value {
+        let known =
+            self.wide_constants.iter().rev().take(MOST_SHARED_CONSTANTS).find(|known| known.0 == bits);
+        if let Some(&(_, value)) = known {
+            return value;
+        }
+        let value = self.builder.ins().iconst(I64, bits as i64);
+        self.wide_constants.extend(i32::try_from(bits as i64).is_err().then_some((bits, value)));
+        value
+    }
+
+    /// Makes now what is sure to be needed of `term`, from a block of this probability.
+    pub(super) fn settle(&mut self, term: Term, probability: f32, depth: u32) {
+        let Term::Node(index) = term else { return };
+        let node = self.tree.graph.at(index);
+        if self.demand[index as usize] > probability * SURE && !is_made_afresh(node) {
+            if !matches!(node, Node::Input(_)) {
+                self.value(term);
+            }
+        } else if depth > 0 {
+            node.operands().for_each(|operand| self.settle(operand, probability, depth - 1));
+        }
     }
 
     pub(super) fn define(&mut self, term: Term, value: Value) {
@@ -50,6 +91,9 @@ impl Emitter<'_> {
     }
 
     fn float(&mut self, term: Term) -> Value {
+        if let Term::Constant(bits) = term {
+            return self.builder.ins().f64const(Ieee64::with_bits(bits));
+        }
         let value = self.value(term);
         self.convert(value, F64)
     }
@@ -70,8 +114,11 @@ impl Emitter<'_> {
     pub(super) fn condition(&mut self, term: Term, truth: bool) -> (Value, bool) {
         let Some(Node::Binary(Binary::Compare(domain, relation), a, b)) = self.tree.graph.node(term) else {
             let value = self.value(term);
-            let is_byte = self.builder.func.dfg.value_type(value) == I8;
-            return (if is_byte { value } else { self.convert(value, I64) }, truth);
+            let value = self.convert(value, I64);
+            return (
+                self.builder.ins().icmp_imm_u(if truth { IntCC::NotEqual } else { IntCC::Equal }, value, 0),
+                true,
+            );
         };
         let relation = if truth { relation } else { relation.negated(domain) };
         self.compare(domain, relation, a, b)
@@ -131,6 +178,24 @@ impl Emitter<'_> {
 
     fn binary(&mut self, operation: Binary, a: Term, b: Term) -> Value {
         use Binary::*;
+        match (operation, b) {
+            // Extending has a register of its own for its result, which masking has not.
+            (And, Term::Constant(mask @ (0xff | 0xffff | 0xffff_ffff))) => {
+                let wide = self.integer(a);
+                let narrow = Type::int(mask.count_ones() as u16).expect("a whole number of bytes");
+                let narrow = self.builder.ins().ireduce(narrow, wide);
+                return self.builder.ins().uextend(I64, narrow);
+            }
+            (Mul, Term::Constant(factor)) => {
+                let value = self.integer(a);
+                return self.multiply(value, factor);
+            }
+            (Xor, Term::Constant(u64::MAX)) => {
+                let value = self.integer(a);
+                return self.builder.ins().bnot(value);
+            }
+            _ => {}
+        }
         let (left, right) = match operation {
             Compare(domain, relation) => {
                 let (truth, is_same) = self.compare(domain, relation, a, b);
@@ -196,48 +261,16 @@ impl Emitter<'_> {
         (self.builder.ins().icmp(condition, a, b), true)
     }
 
-    /// The host traps on a divisor of 0, and may on one of -1, so those take a way round.
-    fn divide(&mut self, operation: Binary, a: Term, b: Term) -> Value {
-        let is_signed = matches!(operation, Binary::SignedDiv | Binary::SignedRem);
-        let is_narrow = (self.tree.graph.bounds(a).max | self.tree.graph.bounds(b).max) >> 31 == 0;
-        let (dividend, divisor) = (self.integer(a), self.integer(b));
-        if let Term::Constant(_) = b {
-            return self.divide_plainly(operation, dividend, divisor);
-        }
-        let (plain, special, join) =
-            (self.builder.create_block(), self.cold_block(), self.builder.create_block());
-        let shifted = self.builder.ins().iadd_imm_s(divisor, i64::from(is_signed));
-        let is_plain =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, shifted, i64::from(is_signed));
-        self.builder.ins().brif(is_plain, plain, &[], special, &[]);
-
-        self.builder.switch_to_block(plain);
-        let result = if is_narrow {
-            let [dividend, divisor] = [dividend, divisor].map(|wide| self.builder.ins().ireduce(I32, wide));
-            let result = self.divide_plainly(operation, dividend, divisor);
-            self.builder.ins().uextend(I64, result)
+    /// Small factors are a shift and an addition, which is quicker than multiplying.
+    pub(super) fn multiply(&mut self, value: Value, factor: u64) -> Value {
+        if factor.is_power_of_two() {
+            self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()))
+        } else if matches!(factor, 3 | 5 | 9) {
+            let shifted = self.multiply(value, factor - 1);
+            self.builder.ins().iadd(value, shifted)
         } else {
-            self.divide_plainly(operation, dividend, divisor)
-        };
-        self.builder.ins().jump(join, &[result.into()]);
-
-        self.builder.switch_to_block(special);
-        let result = match operation {
-            Binary::SignedDiv => self.builder.ins().imul(dividend, divisor),
-            _ => self.builder.ins().iconst(I64, 0),
-        };
-        self.builder.ins().jump(join, &[result.into()]);
-        let result = self.builder.append_block_param(join, I64);
-        self.builder.switch_to_block(join);
-        result
-    }
-
-    fn divide_plainly(&mut self, operation: Binary, dividend: Value, divisor: Value) -> Value {
-        match operation {
-            Binary::Div => self.builder.ins().udiv(dividend, divisor),
-            Binary::Rem => self.builder.ins().urem(dividend, divisor),
-            Binary::SignedDiv => self.builder.ins().sdiv(dividend, divisor),
-            _ => self.builder.ins().srem(dividend, divisor),
+            let factor = self.constant(factor);
+            self.builder.ins().imul(value, factor)
         }
     }
 

@@ -69,6 +69,10 @@ impl Graph {
         }
     }
 
+    pub(super) fn find(&self, node: Node) -> Option<Term> {
+        self.indices.get(&node).copied().map(Term::Node)
+    }
+
     pub(super) fn bounds(&self, term: Term) -> Bounds {
         match term {
             Term::Constant(value) => Bounds::exactly(value),
@@ -96,6 +100,19 @@ impl Graph {
         match self.node(term)? {
             Node::Binary(own, left, Term::Constant(right)) if own == operation => Some((left, right)),
             _ => None,
+        }
+    }
+
+    /// An address as the sum of a term and a number that suits the host's displacements.
+    pub(super) fn displaced(&self, address: Term) -> (Term, i32) {
+        const REACH: u64 = 1 << 24;
+        match (address, self.split(address, Binary::Add)) {
+            // Neighbours share the rest, and so a register.
+            (Term::Constant(address), _) => {
+                (Term::Constant(address / REACH * REACH), (address % REACH) as i32)
+            }
+            (_, Some((base, offset))) if (offset as i64).unsigned_abs() < REACH => (base, offset as i32),
+            _ => (address, 0),
         }
     }
 

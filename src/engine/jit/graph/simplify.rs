@@ -66,6 +66,42 @@ impl Graph {
         }
     }
 
+    /// A simpler term for where `fact` is known to be `value`, as after a branch on it.
+    pub(in crate::engine::jit) fn given(&mut self, term: Term, fact: Term, value: u64) -> Term {
+        if term == fact {
+            return Constant(value);
+        }
+        let holds = |[fact, _]: [u8; 2]| if value == 0 { !fact } else { fact };
+        match (self.node(term), self.node(fact)) {
+            (Some(Node::Select(condition, yes, no)), _) if self.selects_constants(term, SELECT_DEPTH) => {
+                let [condition, yes, no] = [condition, yes, no].map(|part| self.given(part, fact, value));
+                self.select(condition, yes, no)
+            }
+            (Some(Node::Binary(Compare(..), ..)), _) => {
+                if self.fuse_comparisons([fact, term], |both| holds(both) & both[1]) == Some(Constant(0)) {
+                    Constant(0)
+                } else if self.fuse_comparisons([fact, term], |both| holds(both) & !both[1])
+                    == Some(Constant(0))
+                {
+                    Constant(1)
+                } else {
+                    term
+                }
+            }
+            (_, Some(Node::Binary(Compare(domain, relation), left, right @ Constant(_)))) if left == term => {
+                let relation = if value == 0 { relation.negated(domain) } else { relation };
+                match (domain, relation) {
+                    (Domain::Unsigned | Domain::Signed, Relation::EQUAL) => right,
+                    (Domain::Unsigned, Relation::DIFFERENT) if self.bounds(term).max == 1 => {
+                        self.with(Xor, right, 1)
+                    }
+                    _ => term,
+                }
+            }
+            _ => term,
+        }
+    }
+
     fn simplify_with_constant(&mut self, operation: Binary, a: Term, b: u64) -> Option<Term> {
         if self.selects_constants(a, SELECT_DEPTH)
             && let Some(Node::Select(condition, yes, no)) = self.node(a)
@@ -164,13 +200,16 @@ impl Graph {
         if max == 1 {
             return if compare.apply(1, b) == 1 { Some(a) } else { self.negation(a) };
         }
-        if b != 0 || !matches!(relation, Relation::EQUAL | Relation::DIFFERENT) {
+        if !matches!(relation, Relation::EQUAL | Relation::DIFFERENT) {
             return None;
+        }
+        if let Some((inner, flipped)) = self.split(a, Xor) {
+            return Some(self.with(compare, inner, b ^ flipped));
         }
         // Machines without a compare instruction subtract.
         let masked = self.split(a, And).filter(|&(_, mask)| is_low_mask(mask));
         let (difference, mask) = masked.unwrap_or((a, u64::MAX));
-        let Node::Binary(Sub, left, right) = self.node(difference)? else { return None };
+        let (Node::Binary(Sub, left, right), 0) = (self.node(difference)?, b) else { return None };
         let (left, right) = (self.with(And, left, mask), self.with(And, right, mask));
         Some(self.binary(compare, left, right))
     }

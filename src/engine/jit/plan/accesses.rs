@@ -114,11 +114,12 @@ impl Planner<'_> {
             }
         }
         let guard = first.guard.filter(|_| passes != Term::Constant(1)).map(|(_, leaf)| (passes, leaf));
-        let offset = graph.with(Binary::Mul, first.address, cell_bytes);
+        let (address, displacement) = graph.displaced(first.address);
+        let offset = graph.with(Binary::Mul, address, cell_bytes);
         let pointer = graph.binary(Binary::Add, offset, origin.unwrap_or(Term::Constant(0)));
+        let displacement = displacement * cell_bytes as i32;
         for &(member, distance) in &group.members {
-            tree.accesses[member].pointer =
-                graph.with(Binary::Add, pointer, (distance * cell_bytes as i64) as u64);
+            tree.accesses[member].pointer = (pointer, displacement + (distance * cell_bytes as i64) as i32);
             tree.accesses[member].guard = None;
         }
         tree.accesses[group.members[0].0].guard = guard;

@@ -1,6 +1,7 @@
 //! The decisions between translation and code generation.
 
 mod accesses;
+mod demand;
 mod fuel;
 mod gaps;
 mod registers;
@@ -16,6 +17,8 @@ pub(super) use registers::Assignment;
 pub(super) struct Plan {
     /// One for each tree.
     pub(super) assignments: Vec<Assignment>,
+    /// For each tree and node, how likely it is to be needed.
+    pub(super) demand: Vec<Vec<f32>>,
     /// The places that are better off in floating-point registers.
     pub(super) floats: PlaceSet,
     pub(super) fuel: Fuel,
@@ -28,9 +31,12 @@ pub(super) struct Plan {
 pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops) -> Plan {
     // This comes first, because a guard that is not needed keeps no place alive.
     let windows = accesses::plan(region, memory, stops);
+    let floats = registers::floats(region);
+    let assignments = registers::assign(region, floats);
     Plan {
-        assignments: registers::assign(region),
-        floats: registers::floats(region),
+        demand: region.trees.iter().map(|tree| demand::demand(tree, &assignments)).collect(),
+        assignments,
+        floats,
         fuel: Fuel::of(region),
         windows,
         entries: entries(region),

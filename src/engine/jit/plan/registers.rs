@@ -39,14 +39,13 @@ struct Jump {
     written: PlaceSet,
 }
 
-pub(super) fn assign(region: &Region) -> Vec<Assignment> {
+pub(super) fn assign(region: &Region, floats: PlaceSet) -> Vec<Assignment> {
     let mut jumps = vec![];
     for (source, tree) in region.trees.iter().enumerate() {
         for (leaf, target) in tree.jumps() {
             jumps.push(Jump { source, target, probability: leaf.probability, written: leaf.written() });
         }
     }
-    let floats = floats(region);
     let mut assignments = vec![];
     let mut may_be_dirty = vec![];
     for ((tree, live), uses) in region.trees.iter().zip(liveness(region, &jumps)).zip(uses(region, &jumps)) {

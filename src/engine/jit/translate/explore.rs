@@ -6,14 +6,15 @@
 use std::cell::RefCell;
 use std::collections::BinaryHeap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::outline::Outline;
 use super::symbolic::{Obstacle, Path, Pending, Symbolic};
 use super::{Rules, Subject};
 use crate::engine::jit::graph::{Graph, Term};
 use crate::engine::jit::places::{Pins, Places};
 use crate::engine::jit::region::{Block, End, Region, Target, Tree};
-use crate::isa::{Code, Flow, Machine};
+use crate::isa::{Code, Flow, Machine, Role};
 
 // A region stops growing at the first of these. Cranelift's time and memory grow faster than linearly.
 const MOST_TREES: usize = 2000;
@@ -45,6 +46,7 @@ struct Head {
 pub(super) struct Explorer<'a, M: Machine> {
     subject: &'a Subject<'a, M>,
     rules: &'a Rules,
+    outline: Option<&'a Outline>,
     places: Places,
     heads: Vec<Head>,
     head_at: FxHashMap<u64, usize>,
@@ -69,10 +71,11 @@ struct Growing {
 }
 
 impl<'a, M: Machine> Explorer<'a, M> {
-    pub(super) fn new(subject: &'a Subject<'a, M>, rules: &'a Rules) -> Self {
+    pub(super) fn new(subject: &'a Subject<'a, M>, rules: &'a Rules, outline: Option<&'a Outline>) -> Self {
         Explorer {
             subject,
             rules,
+            outline,
             places: Places::default(),
             heads: vec![],
             head_at: FxHashMap::default(),
@@ -91,6 +94,11 @@ impl<'a, M: Machine> Explorer<'a, M> {
         }
         let trees = self.heads.drain(..).map(|head| head.tree).collect();
         Region { trees: in_reverse_postorder(trees), places: std::mem::take(&mut self.places) }
+    }
+
+    /// The pcs that exploring has met, heads aside.
+    pub(super) fn instructions(&self) -> FxHashSet<u64> {
+        self.owners.keys().copied().collect()
     }
 
     /// Notes that `pc` is reached knowing `pins`, and gives its head unless the region is full.
@@ -162,23 +170,10 @@ impl<'a, M: Machine> Explorer<'a, M> {
     /// Extends a path until its block ends.
     fn follow(&mut self, growing: &mut Growing, mut pc: u64, mut path: Path, mut is_begun: bool) {
         let target = loop {
-            if !std::mem::take(&mut is_begun) {
-                let is_long = path.changes.len() >= MOST_CHANGES
-                    || path.facts.len() >= MOST_FORKS
-                    || path.steps >= MOST_STEPS
-                    || growing.tree.blocks[path.block].operations.len() >= MOST_OPERATIONS
-                    || self.blocks >= MOST_BLOCKS;
-                if is_long || self.head_at.contains_key(&pc) || self.owner(pc).is_some() {
-                    let pins = self.pins_after(&growing.tree, &path);
-                    break self.arrive(pc, pins, path.guesses).map_or(Target::Surprise, Target::Tree);
-                }
-                if self.subject.profile.site(pc).is_none() && !self.owners.contains_key(&pc) {
-                    self.unseen += 1;
-                    if self.unseen > MOST_UNSEEN {
-                        break Target::Surprise;
-                    }
-                }
-                self.owners.insert(pc, (growing.head, self.heads[growing.head].claim));
+            if !std::mem::take(&mut is_begun)
+                && let Some(target) = self.end_before(growing, pc, &mut path)
+            {
+                break target;
             }
             match self.instruction(growing, pc, &mut path) {
                 Ok(next) => pc = next,
@@ -188,6 +183,33 @@ impl<'a, M: Machine> Explorer<'a, M> {
             }
         };
         end_block(&mut growing.tree, pc, &path, target);
+    }
+
+    /// Where a path goes, if it is not to take in the instruction at `pc`.
+    fn end_before(&mut self, growing: &Growing, pc: u64, path: &mut Path) -> Option<Target> {
+        let tree = &growing.tree;
+        let is_long = path.changes.len() >= MOST_CHANGES
+            || path.facts.len() >= MOST_FORKS
+            || path.steps >= MOST_STEPS
+            || tree.blocks[path.block].operations.len() >= MOST_OPERATIONS
+            || self.blocks >= MOST_BLOCKS;
+        let size = || tree.size(&growing.graph.borrow());
+        let verdict = self.outline.and_then(|outline| outline.lets_pass(pc, path, tree, size));
+        let passes = verdict.unwrap_or_else(|| !self.head_at.contains_key(&pc) && self.owner(pc).is_none());
+        if is_long || !passes {
+            let pins = self.pins_after(tree, path);
+            return Some(self.arrive(pc, pins, path.guesses).map_or(Target::Surprise, Target::Tree));
+        }
+        if verdict.is_none() {
+            if self.subject.profile.site(pc).is_none() && !self.owners.contains_key(&pc) {
+                self.unseen += 1;
+                if self.unseen > MOST_UNSEEN {
+                    return Some(Target::Surprise);
+                }
+            }
+            self.owners.insert(pc, (growing.head, self.heads[growing.head].claim));
+        }
+        None
     }
 
     /// Adds the instruction at `pc` to the path, and gives the next pc.
@@ -219,8 +241,17 @@ impl<'a, M: Machine> Explorer<'a, M> {
         let flow = M::execute(&instruction, pc, &mut cpu);
         match (cpu.pending.obstacle.take(), flow) {
             (Some(obstacle), _) => Err(obstacle),
-            (None, Ok(Flow::Next(next) | Flow::Jump(next))) => {
+            (None, Ok(Flow::Next(next))) => {
                 cpu.commit();
+                Ok(next)
+            }
+            (None, Ok(Flow::Jump(next))) => {
+                cpu.commit();
+                if path.calls.last() == Some(&M::address(next)) {
+                    path.calls.pop();
+                } else if let Role::Call { returns_to } = M::role(&instruction) {
+                    path.calls.push(returns_to);
+                }
                 Ok(next)
             }
             (None, _) => Err(Obstacle::Surprise),
@@ -270,10 +301,14 @@ impl<'a, M: Machine> Explorer<'a, M> {
             arm.probability *= weight / total;
             arm.block = self.add_block(growing, arm.probability);
             arm.facts.push((value, choice));
+            for (_, term) in &mut arm.changes {
+                *term = growing.graph.get_mut().given(*term, value, choice);
+            }
             arms.push((choice, arm.block));
             growing.paths.push((pc, arm, true));
         }
         let forked = path.block;
+        growing.tree.blocks[forked].changes.clone_from(&path.changes);
         let otherwise = if is_boolean && arms.len() == 2 {
             arms.remove(0).1
         } else {

@@ -1,6 +1,7 @@
 //! Turns guest code into a [`Region`] by running each instruction's meaning on expressions.
 
 mod explore;
+mod outline;
 mod symbolic;
 
 use std::ops::Range;
@@ -15,6 +16,7 @@ use crate::engine::Stops;
 use crate::engine::decoder::Decoder;
 use crate::isa::{Layout, Machine, State};
 use explore::Explorer;
+use outline::Outline;
 
 /// After this many tries, no cell is made a place.
 const MOST_PROMOTING_ROUNDS: u32 = 4;
@@ -110,16 +112,22 @@ impl Rules {
 
 /// Translates what the program can reach from where it stands. Also gives how many instructions
 /// that took, counting each time that one was translated.
-pub(super) fn translate<M: Machine>(subject: &Subject<'_, M>) -> (Region, u64) {
-    let mut rules = Rules::default();
+pub(super) fn translate<M: Machine>(subject: &Subject<'_, M>, is_tuned: bool) -> (Region, u64) {
     let mut work = 0;
-    loop {
-        let mut explorer = Explorer::new(subject, &rules);
+    let mut settle = |mut rules: Rules, outline: Option<&Outline>| loop {
+        let mut explorer = Explorer::new(subject, &rules, outline);
         let region = explorer.explore();
         work += explorer.work;
+        let instructions = if is_tuned { explorer.instructions() } else { FxHashSet::default() };
         // A region that stores to its own code is safe, as it is never found fit to run.
         if !rules.revise(&region, M::LAYOUT) || rules.round == MOST_ROUNDS {
-            return (region, work);
+            break (region, instructions, rules.patched);
         }
+    };
+    let (mut region, instructions, patched) = settle(Rules::default(), None);
+    if is_tuned {
+        // Inlining makes more addresses constant, so each cell gets another chance to be a place.
+        region = settle(Rules { patched, ..Rules::default() }, Some(&Outline::of(&region, instructions))).0;
     }
+    (region, work)
 }

@@ -54,6 +54,11 @@ pub(super) struct Path {
     pub(super) facts: Vec<(Term, u64)>,
     /// How many forks in a row were taken without a profile.
     pub(super) guesses: u32,
+    /// How many joins it has met, and how often its own head among them.
+    pub(super) joins: u32,
+    pub(super) laps: u32,
+    /// The addresses that the calls it has made will return to.
+    pub(super) calls: SmallVec<[u64; 2]>,
     read: SmallVec<[Place; 8]>,
     contents: Vec<(Affine, Term)>,
 }
@@ -197,7 +202,7 @@ impl<'g, M: Machine> Symbolic<'_, 'g, M> {
             probability: self.path.probability,
             reach: self.site.iter().flat_map(|site| site.reach(ordinal)).collect(),
             guard: Some((Term::Constant(0), tree.leaves.len())),
-            pointer: Term::Constant(0),
+            pointer: (Term::Constant(0), 0),
         });
         tree.leaves.push(self.path.leaf(self.pc, 0.0, Target::Surprise));
         tree.blocks[self.path.block].operations.push(Operation::Check(tree.accesses.len() - 1));

@@ -1,0 +1,70 @@
+//! What a plain region teaches a tuned one: where ways join, and which joins are worth running through.
+//!
+//! A plain region has each instruction once. A tuned one lets hot paths run on through joins, which in
+//! one stroke inlines calls, unrolls small loops and duplicates tails.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::symbolic::Path;
+use crate::engine::jit::region::{Region, Tree};
+
+/// A path runs through a join only if it is this likely within its tree,
+const LEAST_PROBABILITY: f32 = 0.2;
+/// and is taken this often beside the hottest tree,
+const LEAST_HEAT: f32 = 1.0 / 64.0;
+/// and its tree is smaller than this.
+const MOST_SIZE: usize = 320;
+const MOST_JOINS: u32 = 16;
+const MOST_LAPS: u32 = 4;
+
+pub(super) struct Outline {
+    /// Whether each is the head of a loop.
+    joins: FxHashMap<u64, bool>,
+    instructions: FxHashSet<u64>,
+    hottest: f32,
+}
+
+impl Outline {
+    pub(super) fn of(plain: &Region, instructions: FxHashSet<u64>) -> Outline {
+        let mut joins: FxHashMap<_, _> = plain.trees.iter().map(|tree| (tree.pc, false)).collect();
+        for (index, tree) in plain.trees.iter().enumerate() {
+            joins
+                .extend(tree.jumps().filter(|&(_, target)| target <= index).map(|(leaf, _)| (leaf.pc, true)));
+        }
+        Outline {
+            joins,
+            instructions,
+            hottest: plain.trees.iter().map(|tree| tree.weight).fold(0.0, f32::max),
+        }
+    }
+
+    /// Whether a path goes on at `pc`, or `None` if the plain region did not have it.
+    pub(super) fn lets_pass(
+        &self,
+        pc: u64,
+        path: &mut Path,
+        tree: &Tree,
+        size: impl Fn() -> usize,
+    ) -> Option<bool> {
+        let Some(&is_loop) = self.joins.get(&pc) else {
+            return self.instructions.contains(&pc).then_some(true);
+        };
+        path.joins += 1;
+        let has_room = if pc == tree.pc {
+            // Another lap must fit whole, or the loop would end up with two heads.
+            path.laps += 1;
+            let laps = path.laps as usize;
+            path.laps < MOST_LAPS
+                && size() * (laps + 1) <= MOST_SIZE * laps
+                && path.joins * (path.laps + 1) <= MOST_JOINS * path.laps
+                && path.probability >= 2.0 * LEAST_PROBABILITY
+        } else {
+            // A routine that is called twice looks like a loop too.
+            (path.laps > 0 || size() < MOST_SIZE)
+                && path.joins < MOST_JOINS
+                && (!is_loop || !path.calls.is_empty())
+        };
+        let is_hot = tree.weight * path.probability >= self.hottest * LEAST_HEAT;
+        Some(has_room && is_hot && path.probability >= LEAST_PROBABILITY)
+    }
+}
