@@ -45,6 +45,14 @@ impl<M: Machine, const OBSERVED: bool> Cpu<M> for Interpreter<'_, M, OBSERVED> {
     }
 
     #[inline(always)]
+    fn choose(&mut self, condition: Word<u64>, if_not_zero: Word<u64>, if_zero: Word<u64>) -> Word<u64> {
+        if OBSERVED {
+            self.step.leanings[usize::from(condition.0 != 0)] = true;
+        }
+        condition.select(if_not_zero, if_zero)
+    }
+
+    #[inline(always)]
     fn load(&mut self, address: impl Into<Word<u64>>) -> Result<Word<u64>, Trap> {
         let address = address.into().0;
         let value = self.state.memory.load(address, M::LAYOUT)?;

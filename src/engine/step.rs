@@ -31,6 +31,8 @@ pub(crate) struct Step {
     pub(crate) operands: Vec<u64>,
     /// The values that it branched on.
     pub(crate) choices: Vec<u64>,
+    /// Whether a condition of `choose` was zero, and whether one was not.
+    pub(crate) leanings: [bool; 2],
     pub(crate) called_host: bool,
     pub(crate) host: Vec<HostAccess>,
 }
@@ -50,6 +52,7 @@ impl Default for Step {
             stores: vec![],
             operands: vec![],
             choices: vec![],
+            leanings: [false; 2],
             called_host: false,
             host: vec![],
         }
@@ -67,6 +70,6 @@ impl Step {
         self.operands.clear();
         self.choices.clear();
         self.host.clear();
-        self.called_host = false;
+        (self.leanings, self.called_host) = ([false; 2], false);
     }
 }

@@ -46,6 +46,18 @@ pub trait Cpu<M: Machine> {
         }
     }
 
+    /// The same as [`Word::select`], for a condition that programs tend to meet always or never,
+    /// such as an overflow. Where that is so, it compiles to a branch.
+    #[inline(always)]
+    fn choose(
+        &mut self,
+        condition: Word<Self::Value>,
+        if_not_zero: Word<Self::Value>,
+        if_zero: Word<Self::Value>,
+    ) -> Word<Self::Value> {
+        condition.select(if_not_zero, if_zero)
+    }
+
     /// Reads the word at `address`.
     fn load(&mut self, address: impl Into<Word<Self::Value>>) -> Result<Word<Self::Value>, Trap>;
 

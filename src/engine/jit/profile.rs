@@ -13,6 +13,8 @@ use crate::isa::{HostAccess, Memory};
 const MOST_SITES: usize = 1 << 17;
 /// How many ways through one instruction are told apart, such as the targets of a return.
 const MOST_WAYS: usize = 1024;
+/// A side of a `choose` that is this rare is cheaper mispredicted than computed every time.
+const RARE_SHARE: f32 = 0.02;
 
 #[derive(Default)]
 pub(super) struct Profile {
@@ -29,6 +31,8 @@ pub(super) struct Site {
     /// An estimate of how often it has run.
     pub(super) weight: f32,
     pub(super) ways: SmallVec<[Way; 1]>,
+    /// The weights of a `choose` on zero, and on anything else.
+    leanings: [f32; 2],
     reaches: Vec<Reach>,
 }
 
@@ -66,6 +70,10 @@ impl Profile {
         let site = self.sites.entry(step.pc).or_default();
         site.weight += weight;
         self.has_news |= site.record_way(step, weight);
+        for (own, _) in site.leanings.iter_mut().zip(step.leanings).filter(|&(_, leans)| leans) {
+            self.has_news |= *own == 0.0;
+            *own += weight;
+        }
         for (index, &(address, _)) in step.loads.iter().enumerate() {
             self.has_news |= site.record_access(Ordinal { is_store: false, index }, address, memory);
         }
@@ -94,6 +102,14 @@ impl Site {
         let mut choices: Vec<_> = weights.into_iter().collect();
         choices.sort_by(|a, b| b.1.total_cmp(&a.1));
         choices
+    }
+
+    /// The same for the condition of a `choose`, if that is lopsided enough to branch on.
+    pub(super) fn leaning(&self) -> Option<Vec<(u64, f32)>> {
+        let likely = usize::from(self.leanings[1] > self.leanings[0]);
+        let choices = [likely, likely ^ 1].map(|choice| (choice as u64, self.leanings[choice]));
+        let is_lopsided = choices[1].1 < choices[0].1 * RARE_SHARE;
+        is_lopsided.then(|| choices.into_iter().filter(|&(_, weight)| weight > 0.0).collect())
     }
 
     /// The cells that an access has touched: a range for each area.

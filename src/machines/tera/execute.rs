@@ -62,37 +62,47 @@ impl<C: Cpu<Tera>> Step<'_, C> {
             }
             Opcode::Add => self.with_cell(Self::sum),
             Opcode::Subtract => self.with_cell(Self::difference),
-            Opcode::Mult => self.with_cell(|x, y| x * y % STATES),
+            Opcode::Mult => self.with_cell(Self::product),
             Opcode::Div => self.divide(|x, y| x / y),
             Opcode::Mod => self.divide(|x, y| x % y),
         }
     }
 
-    /// Of the two candidates the wrong one is larger, or has wrapped, so no division is needed.
     #[inline(always)]
-    fn sum(x: Tryte<C>, y: Tryte<C>) -> Tryte<C> {
-        let sum = x + y;
-        sum.min(sum - STATES)
+    fn sum(cpu: &mut C, x: Tryte<C>, y: Tryte<C>) -> Tryte<C> {
+        cpu.choose((x + y).lt(STATES), x + y, x + y - STATES)
     }
 
     #[inline(always)]
-    fn difference(x: Tryte<C>, y: Tryte<C>) -> Tryte<C> {
-        let difference = x - y;
-        difference.min(difference + STATES)
+    fn difference(cpu: &mut C, x: Tryte<C>, y: Tryte<C>) -> Tryte<C> {
+        cpu.choose((x - y).lt(STATES), x - y, x - y + STATES)
     }
 
     #[inline(always)]
-    fn with_literal(&mut self, operation: impl FnOnce(Tryte<C>, Tryte<C>) -> Tryte<C>) -> Result<Flow, Trap> {
+    fn product(cpu: &mut C, x: Tryte<C>, y: Tryte<C>) -> Tryte<C> {
+        cpu.choose((x * y).lt(STATES), x * y, x * y % STATES)
+    }
+
+    #[inline(always)]
+    fn with_literal(
+        &mut self,
+        operation: impl FnOnce(&mut C, Tryte<C>, Tryte<C>) -> Tryte<C>,
+    ) -> Result<Flow, Trap> {
         let (a, b) = self.operands()?;
         let x = self.read(a)?;
-        self.write(a, operation(x, b))
+        let result = operation(self.cpu, x, b);
+        self.write(a, result)
     }
 
     #[inline(always)]
-    fn with_cell(&mut self, operation: impl FnOnce(Tryte<C>, Tryte<C>) -> Tryte<C>) -> Result<Flow, Trap> {
+    fn with_cell(
+        &mut self,
+        operation: impl FnOnce(&mut C, Tryte<C>, Tryte<C>) -> Tryte<C>,
+    ) -> Result<Flow, Trap> {
         let (a, b) = self.operands()?;
         let (x, y) = (self.read(a)?, self.read(b)?);
-        self.write(a, operation(x, y))
+        let result = operation(self.cpu, x, y);
+        self.write(a, result)
     }
 
     #[inline(always)]

@@ -7,6 +7,7 @@ use cranelift_frontend::Switch;
 
 use super::function::Emitter;
 use crate::engine::jit::graph::Term;
+use crate::isa::Binary;
 
 /// Up to this many arms are told apart by comparisons alone.
 const MOST_COMPARED: usize = 5;
@@ -37,8 +38,10 @@ impl Emitter<'_> {
         {
             self.branch_on(term, choice != 0, blocks[0], fallback);
         } else {
+            let (term, flipped) = self.tree.graph.split(term, Binary::Xor).unwrap_or((term, 0));
             let value = self.integer(term);
-            let mut rest = &arms.iter().map(|arm| arm.0).zip(blocks.iter().copied()).collect::<Vec<_>>()[..];
+            let mut rest =
+                &arms.iter().map(|arm| arm.0 ^ flipped).zip(blocks.iter().copied()).collect::<Vec<_>>()[..];
             for &(_, own) in &children[..arms.len()] {
                 if rest.len() > MOST_COMPARED && own < left * LIKELY_SHARE {
                     break;

@@ -112,6 +112,9 @@ impl Emitter<'_> {
 
     /// A value to branch on, and whether it is true just when the truth `term` is `truth`.
     pub(super) fn condition(&mut self, term: Term, truth: bool) -> (Value, bool) {
+        if let Some(Node::Binary(Binary::Xor, opposite, Term::Constant(1))) = self.tree.graph.node(term) {
+            return self.condition(opposite, !truth);
+        }
         let Some(Node::Binary(Binary::Compare(domain, relation), a, b)) = self.tree.graph.node(term) else {
             let value = self.value(term);
             let value = self.convert(value, I64);
@@ -154,6 +157,7 @@ impl Emitter<'_> {
             Node::Room(window) => {
                 self.builder.ins().load(I64, MemFlagsData::trusted(), self.frame, 8 + 8 * window as i32)
             }
+            Node::Narrowed(term, _) => self.value(term),
             Node::Unary(operation, a) => self.unary(operation, a),
             Node::Binary(operation, a, b) => self.binary(operation, a, b),
             Node::Select(condition, yes, no) => {

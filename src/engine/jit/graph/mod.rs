@@ -24,6 +24,8 @@ pub(super) enum Node {
     Loaded(usize),
     /// How many addresses the window with this index admits now.
     Room(usize),
+    /// The term itself, where a branch has shown that it is at most this.
+    Narrowed(Term, u64),
     Unary(Unary, Term),
     Binary(Binary, Term, Term),
     /// Its condition is 0 or 1.
@@ -34,7 +36,7 @@ impl Node {
     pub(super) fn operands(self) -> impl Iterator<Item = Term> {
         let operands = match self {
             Node::Input(_) | Node::Loaded(_) | Node::Room(_) => [None; 3],
-            Node::Unary(_, a) => [Some(a), None, None],
+            Node::Unary(_, a) | Node::Narrowed(a, _) => [Some(a), None, None],
             Node::Binary(_, a, b) => [Some(a), Some(b), None],
             Node::Select(a, b, c) => [Some(a), Some(b), Some(c)],
         };
@@ -96,7 +98,7 @@ impl Graph {
     }
 
     /// The left side and the constant, if `term` is `operation` with a constant on its right.
-    fn split(&self, term: Term, operation: Binary) -> Option<(Term, u64)> {
+    pub(super) fn split(&self, term: Term, operation: Binary) -> Option<(Term, u64)> {
         match self.node(term)? {
             Node::Binary(own, left, Term::Constant(right)) if own == operation => Some((left, right)),
             _ => None,

@@ -102,6 +102,24 @@ impl Graph {
         }
     }
 
+    /// The same word with tighter bounds, if `fact` being `value` gives any.
+    pub(in crate::engine::jit) fn narrowed(&mut self, term: Term, fact: Term, value: u64) -> Term {
+        let Some(Node::Binary(Compare(Domain::Unsigned, relation), left, Constant(bound))) = self.node(fact)
+        else {
+            return term;
+        };
+        let max = match if value == 0 { relation.negated(Domain::Unsigned) } else { relation } {
+            Relation::LESS => bound.wrapping_sub(1),
+            Relation::AT_MOST => bound,
+            _ => u64::MAX,
+        };
+        if left == term && max < self.bounds(term).max {
+            self.unknown(Node::Narrowed(term, max), max)
+        } else {
+            term
+        }
+    }
+
     fn simplify_with_constant(&mut self, operation: Binary, a: Term, b: u64) -> Option<Term> {
         if self.selects_constants(a, SELECT_DEPTH)
             && let Some(Node::Select(condition, yes, no)) = self.node(a)

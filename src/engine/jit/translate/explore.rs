@@ -22,7 +22,7 @@ const MOST_INSTRUCTIONS: usize = 200_000;
 const MOST_BLOCKS: usize = 16_000;
 // A path ends at the first of these, since every way out of it has to store all that it changed.
 const MOST_CHANGES: usize = 14;
-const MOST_FORKS: usize = 32;
+const MOST_FORKS: usize = 48;
 const MOST_STEPS: i64 = 4000;
 const MOST_OPERATIONS: usize = 256;
 /// How many forks in a row are followed without a profile, unless the compiler is eager.
@@ -179,7 +179,7 @@ impl<'a, M: Machine> Explorer<'a, M> {
                 Ok(next) => pc = next,
                 Err(Obstacle::Surprise) => break Target::Surprise,
                 Err(Obstacle::Interpreter) => break self.hand_over(&growing.tree, pc, &path),
-                Err(Obstacle::Fork(value, made)) => return self.fork(growing, pc, path, value, &made),
+                Err(Obstacle::Fork(value, seen)) => return self.fork(growing, pc, path, value, seen),
             }
         };
         end_block(&mut growing.tree, pc, &path, target);
@@ -279,9 +279,16 @@ impl<'a, M: Machine> Explorer<'a, M> {
     }
 
     /// Ends the block with a fork on `value`, and runs the instruction again on each arm.
-    fn fork(&mut self, growing: &mut Growing, pc: u64, mut path: Path, value: Term, made: &[u64]) {
+    fn fork(
+        &mut self,
+        growing: &mut Growing,
+        pc: u64,
+        mut path: Path,
+        value: Term,
+        mut choices: Vec<(u64, f32)>,
+    ) {
         let is_boolean = growing.graph.borrow().bounds(value).max == 1;
-        let mut choices = self.subject.profile.site(pc).map_or(vec![], |site| site.choices_after(made));
+
         choices.retain(|&(choice, _)| !is_boolean || choice <= 1);
         path.guesses = if choices.is_empty() { path.guesses + 1 } else { 0 };
         let is_eager = self.subject.is_eager;

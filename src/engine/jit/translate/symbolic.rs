@@ -71,8 +71,8 @@ impl Path {
 
 /// Why an instruction cannot be completed on this path as it stands.
 pub(super) enum Obstacle {
-    /// It branches on this term, after making these choices.
-    Fork(Term, SmallVec<[u64; 4]>),
+    /// It branches on this term, which has been seen with these values and weights.
+    Fork(Term, Vec<(u64, f32)>),
     /// It is the interpreter's job.
     Interpreter,
     /// It will fault, or do something that changes the picture, such as rewriting code.
@@ -251,7 +251,6 @@ impl<'g, M: Machine> Cpu<M> for Symbolic<'_, 'g, M> {
     }
 
     fn set_if(&mut self, condition: Word<Symbol<'g>>, slot: u8, value: impl Into<Word<Symbol<'g>>>) {
-        // The interpreter makes a choice here only if `test` is called, and it is not.
         match self.known(condition.ne(0).0.0) {
             Some(0) => {}
             Some(_) => self.set(slot, value),
@@ -260,6 +259,24 @@ impl<'g, M: Machine> Cpu<M> for Symbolic<'_, 'g, M> {
                 self.set(slot, condition.select(value, old));
             }
         }
+    }
+
+    fn choose(
+        &mut self,
+        condition: Word<Symbol<'g>>,
+        yes: Word<Symbol<'g>>,
+        no: Word<Symbol<'g>>,
+    ) -> Word<Symbol<'g>> {
+        let truth = condition.ne(0).0.0;
+        if let Some(value) = self.known(truth) {
+            let chosen =
+                self.graph.borrow_mut().narrowed(if value == 0 { no } else { yes }.0.0, truth, value);
+            return self.word(chosen);
+        }
+        if let Some(seen) = self.site.and_then(Site::leaning) {
+            self.meet(Obstacle::Fork(truth, seen));
+        }
+        condition.select(yes, no)
     }
 
     fn load(&mut self, address: impl Into<Word<Symbol<'g>>>) -> Result<Word<Symbol<'g>>, Trap> {
@@ -301,7 +318,8 @@ impl<'g, M: Machine> Cpu<M> for Symbolic<'_, 'g, M> {
 
     fn resolve(&mut self, word: Word<Symbol<'g>>) -> u64 {
         let choice = self.known(word.0.0).unwrap_or_else(|| {
-            self.meet(Obstacle::Fork(word.0.0, self.pending.choices.clone()));
+            let seen = self.site.map_or(vec![], |site| site.choices_after(&self.pending.choices));
+            self.meet(Obstacle::Fork(word.0.0, seen));
             0
         });
         self.pending.choices.push(choice);
