@@ -25,7 +25,7 @@ impl<M: Machine> Vm<M> {
         observer: &mut Observer<'_>,
     ) -> Stop {
         self.in_slices(until, OBSERVED_SLICE, console, |vm, pause, _, console| {
-            while vm.state.steps < pause && !vm.has_halted && vm.step::<true>(console)? {
+            while vm.state.steps < pause && !vm.has_halted && vm.step_observed(console)? {
                 if let ControlFlow::Break(()) = observer(&vm.step, &vm.state) {
                     return Err(Stop::Paused.into());
                 }
@@ -82,7 +82,7 @@ impl<M: Machine> Vm<M> {
             };
             match turn {
                 Turn::Pass => {}
-                Turn::Instruction if self.stops.is_empty() => drop(self.step::<false>(console)?),
+                Turn::Instruction if self.stops.is_empty() => self.step_plainly(console)?,
                 Turn::Instruction => self.interpret(self.state.steps + 1, console)?,
                 Turn::Interpret(steps) => {
                     let before = self.state.steps;
@@ -100,13 +100,14 @@ impl<M: Machine> Vm<M> {
     }
 
     /// Runs at least one step, and on towards step `end` while nothing needs a closer look.
+    #[inline(never)]
     fn interpret(&mut self, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
         if self.stops.is_empty() {
-            self.step::<false>(console)?;
+            self.step_plainly(console)?;
             return if self.has_halted { Ok(()) } else { self.interpret_cached(end, console) };
         }
         self.check_breakpoints()?;
-        if self.step::<true>(console)? { self.check_watches() } else { Ok(()) }
+        if self.step_observed(console)? { self.check_watches() } else { Ok(()) }
     }
 
     /// Shows steps to the compiler.
@@ -114,7 +115,7 @@ impl<M: Machine> Vm<M> {
     fn record(&mut self, mut recording: Recording, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
         while !self.has_halted {
             self.check_breakpoints()?;
-            let has_stepped = self.step::<true>(console)?;
+            let has_stepped = self.step_observed(console)?;
             let Some(jit) = self.jit.as_mut().filter(|_| has_stepped) else { break };
             let goes_on = jit.record(&mut recording, &self.step, &self.state.memory);
             if goes_on && self.state.steps == end {
@@ -181,8 +182,18 @@ impl<M: Machine> Vm<M> {
         result
     }
 
+    #[inline(never)]
+    fn step_plainly(&mut self, console: &mut dyn Console) -> Result<(), Trap> {
+        self.step::<false>(console).map(drop)
+    }
+
+    #[inline(never)]
+    fn step_observed(&mut self, console: &mut dyn Console) -> Result<bool, Trap> {
+        self.step::<true>(console)
+    }
+
     /// Runs one instruction whatever the cache holds, and says whether there was one to run.
-    #[inline]
+    #[inline(always)]
     fn step<const OBSERVED: bool>(&mut self, console: &mut dyn Console) -> Result<bool, Trap> {
         let (pc, steps) = (self.state.pc, self.state.steps);
         let instruction = match Decoder::<M>::cached(self.decoder.lines(), pc) {

@@ -134,7 +134,7 @@ fn span(segment: &Segment, cells: u64) -> Range<u64> {
 
 #[inline(always)]
 fn holds(range: &Range<u64>, address: u64, cells: u64) -> bool {
-    address >= range.start && address.checked_add(cells).is_some_and(|end| end <= range.end)
+    address >= range.start && address <= range.end && cells <= range.end - address
 }
 
 fn length(range: &Range<u64>) -> u64 {
@@ -260,22 +260,27 @@ impl Memory {
         if layout.misaligns(address) {
             return Err(unaligned(address, layout));
         }
-        let cells = layout.word_cells;
-        let index = match self.areas.iter().position(|area| holds(&area.live, address, cells)) {
-            Some(index) => index,
-            None => self.make_live(address, cells)?,
+        let (cells, bytes) = (layout.word_cells, layout.word_bytes());
+        // The first two areas are tried without a loop, and few machines have more.
+        let area = match &self.areas[..] {
+            [first, ..] if holds(&first.live, address, cells) => 0,
+            [_, second, ..] if holds(&second.live, address, cells) => 1,
+            _ => self.live_area(address, cells)?,
         };
-        let area = &mut self.areas[index];
+        let area = &mut self.areas[area];
         let start = area.offsets(address..address, layout).start;
-        Ok(&mut area.bytes[start..start + layout.word_bytes()])
+        Ok(&mut area.bytes[start..start + bytes])
+    }
+
+    #[inline(never)]
+    fn live_area(&mut self, address: u64, cells: u64) -> Result<usize, Trap> {
+        let live = self.areas.iter().position(|area| holds(&area.live, address, cells));
+        live.map_or_else(|| self.make_live(address, cells), Ok)
     }
 
     #[inline]
     fn touch(&mut self, address: u64, cells: u64) -> Result<&mut [u8], Trap> {
-        let index = match self.areas.iter().position(|area| holds(&area.live, address, cells)) {
-            Some(index) => index,
-            None => self.make_live(address, cells)?,
-        };
+        let index = self.live_area(address, cells)?;
         let area = &mut self.areas[index];
         let offsets = area.offsets(address..address + cells, self.layout);
         Ok(&mut area.bytes[offsets])

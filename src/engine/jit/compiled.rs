@@ -13,7 +13,10 @@ use crate::isa::{Layout, Memory, State};
 
 pub(super) struct Compiled {
     native: Native,
-    entries: FxHashMap<u64, Entry>,
+    entries: Vec<Entry>,
+    entry_at: FxHashMap<u64, usize>,
+    /// The entry that the latest exit expects to be next.
+    expected: usize,
     pub(super) footprint: Footprint,
     slack: i64,
     /// The fuel, and then the room of each window.
@@ -23,7 +26,7 @@ pub(super) struct Compiled {
 }
 
 struct Entry {
-    index: u32,
+    pc: u64,
     potential: i64,
     /// The values that the code has built in from here on.
     pinned_slots: Box<[(u8, u64)]>,
@@ -31,14 +34,15 @@ struct Entry {
 }
 
 /// Why compiled code was not entered.
+#[derive(Clone, Copy)]
 pub(super) enum Refusal {
     NoEntry,
     /// It might overrun the last step.
     TooFewSteps,
     /// Memory has changed under it.
     Unfit,
-    /// These places do not hold what it assumes.
-    Unpinned(Vec<Home>),
+    /// Some place does not hold what it assumes.
+    Unpinned,
 }
 
 impl Compiled {
@@ -58,7 +62,7 @@ impl Compiled {
         }
         let native = Native::compile(&region, &plan, memory).ok_or(Unsupported)?;
 
-        let entry = |(index, &tree): (u32, &usize)| {
+        let entry = |&tree: &usize| {
             let (mut slots, mut cells) = (vec![], vec![]);
             for place in plan.assignments[tree].live.iter() {
                 match (region.places.homes[place], region.trees[tree].pins.get(place, &region.places)) {
@@ -67,15 +71,14 @@ impl Compiled {
                     (_, None) => {}
                 }
             }
-            let potential = plan.fuel.potentials[tree];
-            (
-                region.trees[tree].pc,
-                Entry { index, potential, pinned_slots: slots.into(), pinned_cells: cells.into() },
-            )
+            let (pc, potential) = (region.trees[tree].pc, plan.fuel.potentials[tree]);
+            Entry { pc, potential, pinned_slots: slots.into(), pinned_cells: cells.into() }
         };
         Ok(Some(Compiled {
             native,
-            entries: (0..).zip(&plan.entries).map(entry).collect(),
+            entries: plan.entries.iter().map(entry).collect(),
+            entry_at: plan.entries.iter().map(|&tree| region.trees[tree].pc).zip(0..).collect(),
+            expected: 0,
             slack: plan.fuel.slack,
             frame: vec![0; 1 + plan.windows.len()].into(),
             footprint: Footprint { windows: plan.windows, fixed_words: region.fixed_words().collect(), code },
@@ -84,7 +87,7 @@ impl Compiled {
     }
 
     pub(super) fn has_entry(&self, pc: u64) -> bool {
-        self.entries.contains_key(&pc)
+        self.entry_at.contains_key(&pc)
     }
 
     pub(super) fn is_unfit(&self) -> bool {
@@ -92,7 +95,7 @@ impl Compiled {
     }
 
     /// Runs from where `state` stands, for about `stretch` steps and never beyond step `end`.
-    #[inline]
+    #[inline(always)]
     #[allow(unsafe_code)]
     pub(super) fn run(
         &mut self,
@@ -101,48 +104,52 @@ impl Compiled {
         stretch: u64,
         end: u64,
     ) -> Result<Cause, Refusal> {
-        let entry = self.entries.get(&state.pc).ok_or(Refusal::NoEntry)?;
+        if self.entries[self.expected].pc != state.pc {
+            self.expected = *self.entry_at.get(&state.pc).ok_or(Refusal::NoEntry)?;
+        }
+        if self.measured != Some((state.memory.epoch, true)) && !self.measure(&state.memory) {
+            return Err(Refusal::Unfit);
+        }
+        let entry = &self.entries[self.expected];
         let steps_left = (end - state.steps).min(i64::MAX as u64) as i64;
         let fuel = (steps_left - self.slack + entry.potential).min(stretch as i64);
         if fuel < 0 {
             return Err(Refusal::TooFewSteps);
         }
-        let memory = &mut state.memory;
-        if self.measured != Some((memory.epoch, true)) {
-            if self.measured != Some((memory.epoch, false)) {
-                self.measured = Some((memory.epoch, self.footprint.measure(memory, &mut self.frame[1..])));
-            }
-            if self.measured != Some((memory.epoch, true)) {
-                return Err(Refusal::Unfit);
-            }
+        let mut holds = entry.pinned_slots.iter().all(|&(slot, value)| state.slot(slot) == value);
+        for &(address, value) in &entry.pinned_cells {
+            holds &= state.memory.load(address, layout).is_ok_and(|own| own == value);
         }
-        let slots_hold =
-            entry.pinned_slots.iter().all(|&(slot, value)| state.slots[usize::from(slot)] == value);
-        let mut cells = entry.pinned_cells.iter();
-        if !slots_hold
-            || !cells.all(|&(address, value)| memory.load(address, layout).is_ok_and(|own| own == value))
-        {
-            return Err(Refusal::Unpinned(entry.broken_pins(state)));
+        if !holds {
+            return Err(Refusal::Unpinned);
         }
 
         self.frame[0] = fuel as u64;
         // SAFETY: a `Vm` keeps its compiled code and its memory together for life, areas never move, and
         // the footprint has just been found to fit at this epoch.
-        let exit = unsafe { self.native.call(entry.index, state, &mut self.frame) };
+        let exit = unsafe { self.native.call(self.expected as u32, state, &mut self.frame) };
         state.steps += (fuel - self.frame[0] as i64 + exit.steps - entry.potential) as u64;
-        state.pc = exit.pc;
+        (state.pc, self.expected) = (exit.pc, exit.next_entry as usize);
         Ok(exit.cause)
+    }
+
+    /// Whether the code fits memory as it is now.
+    #[cold]
+    fn measure(&mut self, memory: &Memory) -> bool {
+        let fits = self.measured != Some((memory.epoch, false))
+            && self.footprint.measure(memory, &mut self.frame[1..]);
+        self.measured = Some((memory.epoch, fits));
+        fits
+    }
+
+    /// After [`Refusal::Unpinned`], the places that were not as the code assumes.
+    pub(super) fn broken_pins(&self, state: &State) -> impl Iterator<Item = Home> {
+        let entry = &self.entries[self.expected];
+        let slots = entry.pinned_slots.iter().filter(|pin| state.slot(pin.0) != pin.1);
+        let cells = entry.pinned_cells.iter().filter(|pin| state.memory.peek(pin.0) != Some(pin.1));
+        slots.map(|pin| Home::Slot(pin.0)).chain(cells.map(|pin| Home::Cell(pin.0)))
     }
 }
 
 /// This host cannot run compiled code.
 pub(super) struct Unsupported;
-
-impl Entry {
-    #[cold]
-    fn broken_pins(&self, state: &State) -> Vec<Home> {
-        let slots = self.pinned_slots.iter().filter(|pin| state.slot(pin.0) != pin.1);
-        let cells = self.pinned_cells.iter().filter(|pin| state.memory.peek(pin.0) != Some(pin.1));
-        slots.map(|pin| Home::Slot(pin.0)).chain(cells.map(|pin| Home::Cell(pin.0))).collect()
-    }
-}

@@ -88,7 +88,7 @@ impl Jit {
     }
 
     /// Runs compiled code if it can, for a while but never beyond step `end`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_turn(&mut self, state: &mut State, layout: Layout, end: u64) -> Turn {
         let to_sample = self.tiering.steps_to_sample();
         if self.next.is_some() || to_sample == 0 {
@@ -96,8 +96,8 @@ impl Jit {
         }
         let before = state.steps;
         let stretch = to_sample.min(MOST_STEPS_AT_ONCE);
-        let outcome =
-            self.code.as_mut().map_or(Err(Refusal::NoEntry), |code| code.run(state, layout, stretch, end));
+        let Some(code) = &mut self.code else { return self.refused(Refusal::NoEntry, state) };
+        let outcome = code.run(state, layout, stretch, end);
         self.tiering.count_planned(state.steps - before);
         match outcome {
             Ok(_) if state.steps == end => Turn::Pass,
@@ -107,7 +107,7 @@ impl Jit {
                 Turn::Instruction
             }
             Ok(Cause::Surprise) => Recording::turn(Purpose::Surprise, SAMPLE_STEPS, 1.0),
-            Err(refusal) => self.refused(refusal),
+            Err(refusal) => self.refused(refusal, state),
         }
     }
 
@@ -116,14 +116,14 @@ impl Jit {
         if self.is_supported { Recording::turn(Purpose::Sample, SAMPLE_STEPS, weight) } else { Turn::Pass }
     }
 
-    fn refused(&mut self, refusal: Refusal) -> Turn {
+    fn refused(&mut self, refusal: Refusal, state: &State) -> Turn {
         match refusal {
             Refusal::NoEntry | Refusal::TooFewSteps => {}
             Refusal::Unfit => self.profile.has_news = true,
-            Refusal::Unpinned(homes) => {
-                homes
-                    .into_iter()
-                    .for_each(|home| self.profile.has_news |= self.profile.restless.insert(home));
+            Refusal::Unpinned => {
+                for home in self.code.iter().flat_map(|code| code.broken_pins(state)) {
+                    self.profile.has_news |= self.profile.restless.insert(home);
+                }
             }
         }
         if self.tiering.records_all() && self.is_supported {

@@ -45,13 +45,6 @@ impl Places {
             self.homes.len() - 1
         })
     }
-
-    pub(super) fn cells(&self) -> impl Iterator<Item = (Place, u64)> {
-        self.homes.iter().enumerate().filter_map(|(place, home)| match *home {
-            Home::Cell(address) => Some((place, address)),
-            Home::Slot(_) => None,
-        })
-    }
 }
 
 /// The places that are known to hold a constant at some point.

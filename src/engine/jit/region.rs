@@ -9,7 +9,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::graph::{Graph, Term};
-use super::places::{Pins, Place, PlaceSet, Places};
+use super::places::{Home, Pins, Place, PlaceSet, Places};
 
 /// The trees in reverse postorder, so that every cycle has a jump to the same or an earlier tree.
 pub(super) struct Region {
@@ -103,6 +103,20 @@ pub(super) enum Target {
 }
 
 impl Region {
+    /// The places that are read or written. Others were met only by translations that did not last.
+    pub(super) fn used_places(&self) -> PlaceSet {
+        let reads = self.trees.iter().flat_map(|tree| &tree.reads);
+        self.written_places() | reads.map(|&(place, _)| place).collect()
+    }
+
+    /// The used places that are cells, with their addresses.
+    pub(super) fn cells(&self) -> impl Iterator<Item = (Place, u64)> {
+        self.used_places().iter().filter_map(|place| match self.places.homes[place] {
+            Home::Cell(address) => Some((place, address)),
+            Home::Slot(_) => None,
+        })
+    }
+
     pub(super) fn written_places(&self) -> PlaceSet {
         let leaves = self.trees.iter().flat_map(|tree| &tree.leaves);
         leaves.flat_map(|leaf| &leaf.changes).map(|&(place, _)| place).collect()
@@ -116,7 +130,7 @@ impl Region {
             Term::Constant(address) => Some((address, access.is_store)),
             Term::Node(_) => None,
         });
-        self.places.cells().map(move |(place, address)| (address, written.contains(place))).chain(in_memory)
+        self.cells().map(move |(place, address)| (address, written.contains(place))).chain(in_memory)
     }
 
     /// A measure of the work of compiling it.

@@ -19,6 +19,8 @@ pub(in crate::engine::jit) struct Exit {
     /// The steps done beyond the fuel burnt, and beyond the potential of the entry.
     pub(in crate::engine::jit) steps: i64,
     pub(in crate::engine::jit) cause: Cause,
+    /// The entry that is most likely to be used next.
+    pub(in crate::engine::jit) next_entry: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -200,14 +202,14 @@ impl<'a> Emitter<'a> {
     fn leaf(&mut self, leaf: &Leaf) {
         let dirty = self.plan.assignments[self.index].dirty | leaf.written();
         let steps = self.plan.fuel.potentials[self.index] + leaf.steps;
-        let cause = match leaf.target {
-            Target::Tree(target) => return self.jump(leaf, dirty, steps, target),
-            Target::Interpreter(_) => Cause::Instruction,
-            Target::Surprise => Cause::Surprise,
+        let (cause, next_tree) = match &leaf.target {
+            Target::Tree(target) => return self.jump(leaf, dirty, steps, *target),
+            Target::Interpreter(trees) => (Cause::Instruction, trees.first().copied()),
+            Target::Surprise => (Cause::Surprise, None),
         };
         let values = self.values_at(leaf, dirty);
         self.write_back(&values);
-        self.exit(self.fuel, Exit { pc: leaf.pc, steps, cause });
+        self.exit(self.fuel, leaf.pc, steps, cause, next_tree);
     }
 
     fn jump(&mut self, leaf: &Leaf, dirty: PlaceSet, steps: i64, target: usize) {
@@ -235,12 +237,14 @@ impl<'a> Emitter<'a> {
         self.builder.switch_to_block(stop);
         let rest = self.values_at(leaf, dirty - due);
         self.write_back(&rest);
-        self.exit(fuel, Exit { pc: leaf.pc, steps: potential, cause: Cause::Fuel });
+        self.exit(fuel, leaf.pc, potential, Cause::Fuel, Some(target));
     }
 
-    fn exit(&mut self, fuel: Value, exit: Exit) {
+    fn exit(&mut self, fuel: Value, pc: u64, steps: i64, cause: Cause, next_tree: Option<usize>) {
+        let next_entry =
+            next_tree.and_then(|tree| self.plan.entries.binary_search(&tree).ok()).unwrap_or(0) as u32;
         let index = self.builder.ins().iconst(I32, self.exits.len() as i64);
-        self.exits.push(exit);
+        self.exits.push(Exit { pc, steps, cause, next_entry });
         self.builder.ins().jump(self.epilogue, &[fuel.into(), index.into()]);
     }
 

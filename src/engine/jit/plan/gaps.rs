@@ -21,7 +21,7 @@ impl Gaps {
     /// and every other place.
     pub(super) fn new(is_store: bool, region: &Region, memory: &Memory, stops: &Stops) -> Gaps {
         let written = region.written_places();
-        let places = region.places.cells().filter(|&(place, _)| is_store || written.contains(place));
+        let places = region.cells().filter(|&(place, _)| is_store || written.contains(place));
         let mut obstacles: Vec<_> =
             places.map(|(_, address)| address..address + memory.layout.word_cells).collect();
         obstacles.extend(stops.watches(is_store).filter_map(|watch| match &watch.place {

@@ -5,6 +5,7 @@ mod demand;
 mod fuel;
 mod gaps;
 mod registers;
+mod stores;
 
 use super::footprint::Window;
 use super::places::PlaceSet;
@@ -31,6 +32,7 @@ pub(super) struct Plan {
 pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops) -> Plan {
     // This comes first, because a guard that is not needed keeps no place alive.
     let windows = accesses::plan(region, memory, stops);
+    region.trees.iter_mut().for_each(|tree| stores::remove_dead(tree, memory.layout.word_bytes()));
     let floats = registers::floats(region);
     let assignments = registers::assign(region, floats);
     Plan {

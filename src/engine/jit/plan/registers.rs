@@ -68,7 +68,7 @@ pub(super) fn assign(region: &Region, floats: PlaceSet) -> Vec<Assignment> {
 }
 
 fn liveness(region: &Region, jumps: &[Jump]) -> Vec<PlaceSet> {
-    let all: PlaceSet = (0..region.places.len()).collect();
+    let all = region.used_places();
     let live_within = |(index, tree): (usize, &Tree)| {
         // A backward jump is an exit too, when the fuel is gone.
         let exits = tree.ways_out().filter(|leaf| !matches!(leaf.target, Target::Tree(to) if to > index));

@@ -21,7 +21,7 @@ use outline::Outline;
 /// After this many tries, no cell is made a place.
 const MOST_PROMOTING_ROUNDS: u32 = 4;
 const MOST_ROUNDS: u32 = 7;
-/// A cell is no place if accesses at computed addresses are this much more frequent than its own,
+/// No cell is a place if accesses at computed addresses are this much more frequent than those to any,
 /// since they would all have to check that they miss it.
 const COLD_CELL_RATIO: f32 = 64.0;
 
@@ -57,7 +57,7 @@ impl<M: Machine> Subject<'_, M> {
 struct Rules {
     round: u32,
     /// Cells that must stay in memory.
-    demoted: FxHashSet<u64>,
+    demoted: Vec<Range<u64>>,
     /// Words of code that the region itself stores to.
     patched: FxHashSet<u64>,
 }
@@ -66,7 +66,7 @@ impl Rules {
     fn promotes(&self, address: u64, layout: Layout) -> bool {
         self.round < MOST_PROMOTING_ROUNDS
             && address.is_multiple_of(layout.word_cells)
-            && !self.demoted.contains(&address)
+            && !self.demoted.iter().any(|cells| overlaps(cells, address, layout))
     }
 
     /// Learns from what these rules gave, and says whether they have changed.
@@ -85,7 +85,7 @@ impl Rules {
     fn demote_cells(&mut self, region: &Region, layout: Layout) {
         let mut weights = vec![0.0; region.places.len()];
         let mut computed_weight = 0.0;
-        let mut touched: Vec<Range<u64>> = vec![];
+        let mut touched: FxHashSet<Range<u64>> = FxHashSet::default();
         for tree in &region.trees {
             let writes = tree.leaves.iter().flat_map(|l| l.changes.iter().map(|c| (c.0, l.probability)));
             for (place, probability) in writes.chain(tree.reads.iter().copied()) {
@@ -93,21 +93,26 @@ impl Rules {
             }
             for access in &tree.accesses {
                 if let Term::Constant(address) = access.address {
-                    touched.push(address..address + layout.word_cells);
+                    touched.insert(address..address + layout.word_cells);
                 } else {
                     computed_weight += tree.weight * access.probability;
                     touched.extend(access.reach.iter().cloned());
                 }
             }
         }
-        for (place, address) in region.places.cells() {
-            let overlaps =
-                |cells: &Range<u64>| cells.start < address + layout.word_cells && address < cells.end;
-            if weights[place] * COLD_CELL_RATIO < computed_weight || touched.iter().any(overlaps) {
-                self.demoted.insert(address);
-            }
+        let cells: Vec<_> = region.cells().collect();
+        if cells.iter().all(|&(place, _)| weights[place] * COLD_CELL_RATIO < computed_weight) {
+            self.demoted.extend(cells.iter().map(|&(_, address)| address..address + 1));
         }
+        // All of an array goes at once, or the next round would find its next element.
+        self.demoted.extend(
+            touched.into_iter().filter(|range| cells.iter().any(|cell| overlaps(range, cell.1, layout))),
+        );
     }
+}
+
+fn overlaps(cells: &Range<u64>, word: u64, layout: Layout) -> bool {
+    cells.start < word + layout.word_cells && word < cells.end
 }
 
 /// Translates what the program can reach from where it stands. Also gives how many instructions

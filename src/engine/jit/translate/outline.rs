@@ -16,20 +16,23 @@ const LEAST_HEAT: f32 = 1.0 / 64.0;
 const MOST_SIZE: usize = 320;
 const MOST_JOINS: u32 = 16;
 const MOST_LAPS: u32 = 4;
+/// A loop is an inner one if it runs this much more often than the tree that comes to it.
+const INNER_LOOP_RATIO: f32 = 2.0;
 
 pub(super) struct Outline {
-    /// Whether each is the head of a loop.
-    joins: FxHashMap<u64, bool>,
+    /// For each, how often it runs if it is the head of a loop, and otherwise 0.
+    joins: FxHashMap<u64, f32>,
     instructions: FxHashSet<u64>,
     hottest: f32,
 }
 
 impl Outline {
     pub(super) fn of(plain: &Region, instructions: FxHashSet<u64>) -> Outline {
-        let mut joins: FxHashMap<_, _> = plain.trees.iter().map(|tree| (tree.pc, false)).collect();
+        let mut joins: FxHashMap<_, _> = plain.trees.iter().map(|tree| (tree.pc, 0.0)).collect();
         for (index, tree) in plain.trees.iter().enumerate() {
-            joins
-                .extend(tree.jumps().filter(|&(_, target)| target <= index).map(|(leaf, _)| (leaf.pc, true)));
+            let loops =
+                tree.jumps().filter(|&(_, target)| target <= index).map(|(_, head)| &plain.trees[head]);
+            joins.extend(loops.map(|head| (head.pc, head.weight)));
         }
         Outline {
             joins,
@@ -46,7 +49,7 @@ impl Outline {
         tree: &Tree,
         size: impl Fn() -> usize,
     ) -> Option<bool> {
-        let Some(&is_loop) = self.joins.get(&pc) else {
+        let Some(&loop_weight) = self.joins.get(&pc) else {
             return self.instructions.contains(&pc).then_some(true);
         };
         path.joins += 1;
@@ -59,10 +62,9 @@ impl Outline {
                 && path.joins * (path.laps + 1) <= MOST_JOINS * path.laps
                 && path.probability >= 2.0 * LEAST_PROBABILITY
         } else {
-            // A routine that is called twice looks like a loop too.
-            (path.laps > 0 || size() < MOST_SIZE)
-                && path.joins < MOST_JOINS
-                && (!is_loop || !path.calls.is_empty())
+            // An inner loop is better off by itself, but a routine that is called twice looks like one.
+            let is_inner_loop = loop_weight > INNER_LOOP_RATIO * tree.weight && path.calls.is_empty();
+            (path.laps > 0 || size() < MOST_SIZE) && path.joins < MOST_JOINS && !is_inner_loop
         };
         let is_hot = tree.weight * path.probability >= self.hottest * LEAST_HEAT;
         Some(has_room && is_hot && path.probability >= LEAST_PROBABILITY)
