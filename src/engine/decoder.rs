@@ -76,6 +76,12 @@ impl<M: Machine> Decoder<M> {
         Ok((instruction, holds_still))
     }
 
+    /// Whether the latest decoding read so much that a slice of such steps would outlast a time limit.
+    pub(super) fn was_slow(&self) -> bool {
+        const MANY_WORDS: usize = 64;
+        self.read.len() > MANY_WORDS
+    }
+
     /// Lets the interpreter's loop run `instruction` at `pc` from now on.
     pub(super) fn cache(&mut self, pc: u64, instruction: M::Instruction) {
         let is_crowded = self.evictions > self.lines.len() / 4 && self.lines.len() < MOST_LINES;

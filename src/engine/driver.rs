@@ -244,6 +244,9 @@ impl<M: Machine> Vm<M> {
     fn decode(&mut self, pc: u64) -> Result<M::Instruction, Trap> {
         let (instruction, holds_still) =
             self.decoder.decode(&self.environment.machine, pc, &mut self.state.memory)?;
+        if self.decoder.was_slow() {
+            self.environment.watchdog.check()?;
+        }
         if holds_still && !self.jit.as_ref().is_some_and(|jit| jit.has_entry(pc)) {
             self.decoder.cache(pc, instruction);
         }

@@ -87,7 +87,9 @@ impl FileAccess {
     /// Reads a file that a program named. Pipes and devices are refused, since they could block.
     pub(crate) fn read(&self, path: &Path) -> Result<Input, ReadError> {
         if let FileAccess::Within(folders) = self {
-            let real = path.canonicalize()?;
+            // A missing file is judged by its folder, so that no program learns what exists outside.
+            let real = std::path::absolute(path)?.ancestors().find_map(|part| part.canonicalize().ok());
+            let real = real.unwrap_or_default();
             let holds = |folder: &PathBuf| folder.canonicalize().is_ok_and(|f| real.starts_with(f));
             if !folders.iter().any(holds) {
                 return Err(ReadError::Forbidden);
@@ -121,6 +123,10 @@ mod tests {
         assert!(matches!(
             ["../own-not", "link"].map(read),
             [Err(ReadError::Forbidden), Err(ReadError::Forbidden)]
+        ));
+        assert!(matches!(
+            ["../none", "none/a"].map(read),
+            [Err(ReadError::Forbidden), Err(ReadError::Io(_))]
         ));
         assert!(matches!(read("."), Err(ReadError::NotRegular)));
     }

@@ -10,8 +10,8 @@ use super::contents::{self, Entry};
 use super::values::{self, Mistake, Value};
 use super::{Case, Contents, DEFAULT_LIMITS, Deliverable, Ending, Suite};
 use crate::engine::{BuildError, Machines};
+use crate::grade::Points;
 use crate::grade::submission::leaves_folder;
-use crate::grade::{Points, one_line};
 use crate::isa::Limits;
 use crate::source::text::{self, quoted};
 use crate::source::{FileId, Input, Report, SourceFile, Sources, Span};
@@ -190,7 +190,7 @@ impl Reader<'_> {
 
     /// Without a `deliverable` it only finds the mistakes that need no machine.
     fn case(&mut self, keys: Keys<'_, '_>, deliverable: Option<usize>) -> Option<Case> {
-        let name = self.value(keys, "name", |value| values::text(value).map(one_line));
+        let name = self.value(keys, "name", values::name);
         let points = self.value(keys, "points", values::points).unwrap_or(Points::ONE);
         let stdin = self.value(keys, "stdin", values::bytes).unwrap_or_default();
         let stdout = self.value(keys, "stdout", values::bytes);

@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::Ending;
-use crate::grade::Points;
+use crate::grade::{Points, one_line};
 use crate::source::text::quoted;
 use crate::units;
 
@@ -36,6 +36,13 @@ impl Mistake {
 
 pub(super) fn text<'v>(value: &'v Value<'_>) -> Result<&'v str, Mistake> {
     value.get_ref().as_str().ok_or_else(|| Mistake::expected(value, "a string in quotes"))
+}
+
+pub(super) fn name(value: &Value<'_>) -> Result<String, Mistake> {
+    match text(value)? {
+        blank if blank.trim().is_empty() => Err(Mistake::expected(value, "a name that is not empty")),
+        name => Ok(one_line(name)),
+    }
 }
 
 pub(super) fn table<'v, 'a>(value: &'v Value<'a>, example: &str) -> Result<&'v DeTable<'a>, Mistake> {

@@ -32,8 +32,9 @@ fn an_endless_loop_meets_a_limit() {
     let endless = "jump 13122 0";
     assert_says(&reason_for(|scratch| _ = scratch.write(PROGRAM, endless)), "the program reached the");
     assert_says(&judge("p.tasl", endless, "timeout = 600"), "step limit of 100,000,000");
+    let long_search = "put 19680 1 put CONT 1 ifControl jump 13122 0";
     let without_steps = "max_steps = 1_000_000_000_000_000\ntimeout = 0.05";
-    for slow_steps in [endless, "inp 3 13000 jumpBack 0 1"] {
+    for slow_steps in [endless, "inp 3 13000 jumpBack 0 1", long_search] {
         assert_says(&judge("p.tasl", slow_steps, without_steps), "time limit of 0.05 s");
     }
 }
@@ -56,7 +57,10 @@ fn a_memory_hog_meets_the_memory_limit() {
     ] {
         assert_says(&judge(file, source, "timeout = 600"), "memory limit");
     }
-    let walker = "GRTA\n3---\na---\nb--7\n3--b\n3--3\nb--a\na--b\n7---\n";
+    assert_says(&judge("p.gtkasm", "again: PUSH_IMM 1\nBRANCH again\n", "timeout = 600"), "stack overflow");
+    let hoarder = "(define (grow all) (grow (cons 1 all)))\n(grow '())";
+    assert_says(&judge("p.gtkml", hoarder, "max_memory = '2M'\ntimeout = 600"), "memory limit");
+    let walker = "GRTA\n3---\na---\nb--7\n3--b\nb--b\na--a\n7---\n";
     assert_says(
         &judge("p.grta", walker, "max_memory = '64K'\ntimeout = 600"),
         "memory limit of 65,536 bytes",
@@ -71,6 +75,9 @@ fn a_macro_bomb_fails_to_build() {
     };
     assert_says(&judge("p.frs", tower("rot"), "timeout = 600"), "does not build");
     assert_says(&judge("p.frs", tower(""), "timeout = 0.05"), "building reached the time limit of 0.05 s");
+    let endless = "(define-macro (m) (while #t 1))\n(m)";
+    assert_says(&judge("p.gtkml", endless, "timeout = 0.01"), "building reached the time limit");
+    assert_says(&judge("p.gtkml", "(define-macro (m) `(do (m) (m)))\n(m)", ""), "does not build");
     assert_says(&judge("p.frs", "#include ./p.frs", ""), "does not build");
     assert_says(
         &judge("p.tasl", format!(".A 9000\n{}", "#zero A\n".repeat(100_000)), ""),
@@ -86,6 +93,9 @@ fn a_huge_or_binary_file_is_refused() {
     assert_says(&reason_for(|scratch| _ = scratch.write(PROGRAM, padded(LIMIT + 1))), "limit of 4 MiB");
     let sparse = |scratch: &Scratch| File::create(scratch.path(PROGRAM)).unwrap().set_len(1 << 36).unwrap();
     assert_says(&reason_for(sparse), "limit of 4 MiB");
+
+    assert_eq!(judge("p.gtkml", "1 ".repeat(1 << 17), "timeout = 600"), "");
+    assert_says(&judge("p.gtkml", "1 ".repeat((1 << 17) + 1), ""), "would pass the memory limit");
 
     let noise: Vec<_> = (0..100_000u32)
         .map(|index| (index.wrapping_mul(index).wrapping_mul(2_654_435_761) >> 24) as u8)
@@ -147,7 +157,22 @@ fn an_include_reaches_only_the_own_folder_and_the_library() {
 }
 
 #[test]
-fn no_c_function_is_reached() {
+fn a_load_does_not_even_learn_what_is_outside() {
+    let scratch = Scratch::new();
+    scratch.write("suite.toml", "[[case]]\nprogram = 'p.gtkml'\nstdout = \"7\\n\"\n");
+    scratch.write("seven.gtkml", "(println 7)").write("own/part.gtkml", "(println 7)");
+    let load =
+        |path: &str| scratch.write("own/p.gtkml", format!("(load \"{path}\")")).outputs(&["own"]).remove(0).1;
+    assert_eq!(load("part.gtkml"), "");
+    assert_says(&load("../seven.gtkml"), "outside");
+    assert_says(&load("../none.gtkml"), "outside");
+    assert_says(&load("seven.gtkml"), "No such file");
+}
+
+#[test]
+fn neither_c_nor_gtk_is_reached() {
+    let window = fs::read(crate::support::repository("examples/gtkml/counter.gtkml")).unwrap();
+    assert_says(&judge("p.gtkml", window, ""), "untrusted");
     let source = fs::read(crate::support::repository("examples/gtkml/hypot.gtkasm")).unwrap();
     assert_says(&judge("p.gtkasm", source, ""), "the program cannot start");
 }

@@ -38,6 +38,7 @@ fn a_mistake_in_a_case_draws_one_message_at_its_line() {
     for (program, line, message) in [
         ("p.ram", "stdot = ''", "did you mean `stdout`"),
         ("p.ram", "colour = 1", "the keys are name, points"),
+        ("p.ram", "name = ''", "not empty"),
         ("p.ram", "stdout = 7", "expected a string"),
         ("p.ram", "stdin = [256]", "from 0 to 255"),
         ("p.ram", "stdin = 'a", "not TOML"),

@@ -85,7 +85,8 @@ fn find(host: &Host<'_, Gtkml>, path: &str, site: u64) -> Result<Input, ReadErro
     let beside = caller.and_then(|name| Path::new(name).parent()).map(|folder| folder.join(path));
     match beside.map(|beside| access.read(&beside)) {
         Some(Err(ReadError::Io(error))) if error.kind() == std::io::ErrorKind::NotFound => {
-            access.read(Path::new(path))
+            let elsewhere = access.read(Path::new(path));
+            if matches!(elsewhere, Err(ReadError::Forbidden)) { Err(error.into()) } else { elsewhere }
         }
         Some(read) => read,
         None => access.read(Path::new(path)),
@@ -104,6 +105,10 @@ fn expand(
     if forms.is_empty() {
         forms.push(Form { shape: Shape::Nil, span: Span::new(files[0].id(), 0..0) });
     }
+    if !fits_in_memory(&forms, build.limits.memory) {
+        build.report.error(None, "compiling so many forms would pass the memory limit");
+        return None;
+    }
     let is_complete = !build.report.has_errors();
     let mut expander = Expander::new(build, namespace);
     let (forms, uses) = (expander.file(&forms), expander.uses);
@@ -111,6 +116,18 @@ fn expand(
         lints::undefined_names(&uses, namespace, &mut build.report);
     }
     (!build.report.has_errors()).then_some((forms, uses))
+}
+
+/// Compiling takes far more memory than the text. A small limit is meant for the run, and has a floor here.
+fn fits_in_memory(forms: &[Form], limit: u64) -> bool {
+    const COMPILED_FORM_BYTES: u64 = 512;
+    const LEAST_BYTES: u64 = 64 << 20;
+    let (mut count, mut waiting) = (0, vec![forms]);
+    while let Some(forms) = waiting.pop() {
+        count += forms.len() as u64;
+        waiting.extend(forms.iter().filter_map(Form::items).map(|items| &items[..]));
+    }
+    count <= limit.max(LEAST_BYTES) / COMPILED_FORM_BYTES
 }
 
 /// Links a unit and adds it to the source map, or reports the limit that it has reached.
