@@ -2,21 +2,16 @@
 
 use oddcore::{Input, Machines, RunOptions, Settings};
 
-use crate::support::{Done, ENGINES, Scratch};
+use crate::support::{Done, Scratch};
 
-/// Runs `source` under each engine, and hands each result to `check`.
-fn run(source: &str, flags: &[&str], input: &str, check: impl Fn(&Done)) {
-    let scratch = Scratch::new();
-    scratch.write("p.gtkasm", source);
-    for engine in ENGINES {
-        check(&scratch.run(&[&["run", "--engine", engine, "p.gtkasm"], flags].concat(), input));
-    }
+#[track_caller]
+fn run(source: &str, flags: &[&str], input: &str) -> Done {
+    Scratch::new().write("p.gtkasm", source).run_on_every_engine(&[&["p.gtkasm"], flags].concat(), input)
 }
 
+#[track_caller]
 fn fails(source: &str, flags: &[&str], status: i32, words: &str) {
-    run(source, flags, "", |done| {
-        assert_eq!((done.status, done.stderr.contains(words)), (status, true), "{source}\n{}", done.stderr);
-    });
+    run(source, flags, "").says(status, &[words]);
 }
 
 #[test]
@@ -50,11 +45,11 @@ fn data_and_heap_share_the_memory_limit() {
         format!(".import allocate\nPUSH_IMM {heap}\nCALL_FFI allocate\nHALT\n.data\n.zero {data}")
     };
     let limit = ["--max-memory", "65536"];
-    run(&program(65528, 8), &limit, "", |done| assert_eq!(done.text(), ""));
-    run(&program(65536, 0), &limit, "", |done| assert_eq!(done.text(), ""));
+    assert_eq!(run(&program(65528, 8), &limit, "").text(), "");
+    assert_eq!(run(&program(65536, 0), &limit, "").text(), "");
     fails(&program(65528, 9), &limit, 3, "memory limit");
     fails(&program(65537, 0), &limit, 3, "memory limit");
-    run(&program(8, 0x6fff_fff8), &[], "", |done| assert_eq!(done.text(), ""));
+    assert_eq!(run(&program(8, 0x6fff_fff8), &[], "").text(), "");
     fails(&program(8, 0x6fff_fff9), &[], 3, "memory limit");
 }
 
@@ -67,14 +62,14 @@ fn a_host_call_checks_the_stack_before_it_acts() {
     fails(&with_top("0x8000009", "print_byte"), &[], 1, "unaligned");
     fails(&with_top("0x10000000 - 8", "read_integer"), &[], 1, "stack overflow");
     fails(&with_top("-8", "read_integer"), &[], 1, "stack overflow");
-    run(&with_top("0x10000000 - 16", "read_integer"), &[], "1", |done| assert_eq!(done.text(), ""));
+    assert_eq!(run(&with_top("0x10000000 - 16", "read_integer"), &[], "1").text(), "");
 }
 
 #[test]
 fn a_string_may_run_from_the_stack_into_the_data() {
     let source = ".import print_string\nMOVE_EXT_IMM r1, 0x6261 * 0x1000000000000\nSTORE r1, r0, text - 8\n\
                   PUSH_IMM text - 2\nCALL_FFI print_string\nHALT\n.data\ntext: .string \"cd\"";
-    run(source, &[], "", |done| assert_eq!(done.text(), "abcd"));
+    assert_eq!(run(source, &[], "").text(), "abcd");
 }
 
 #[test]
@@ -114,7 +109,7 @@ fn c_memory_travels_as_a_number_and_results_are_extended() {
         .data
         text: .string "-1 is "
     "#;
-    run(source, &["--allow-ffi"], "", |done| assert_eq!(done.text(), "-1 is 4294967295"));
+    assert_eq!(run(source, &["--allow-ffi"], "").text(), "-1 is 4294967295");
 }
 
 #[test]

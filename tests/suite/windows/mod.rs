@@ -113,6 +113,15 @@ fn an_application_without_a_window_ends_at_once_and_silently() {
 
 #[test]
 #[ignore = "needs GTK 4 and Xvfb"]
+fn a_desktop_without_a_bus_draws_no_warning() {
+    let desktop = Desktop::new();
+    desktop.write_activate("(new-window app \"Plain\" 100 100 (Entry)) (after 100 quit)");
+    let done = finish(desktop.command(&["run", "p.gtkml"]).env_remove("GTK_A11Y"), b"");
+    assert_eq!((done.text(), &*done.stderr), ("", ""));
+}
+
+#[test]
+#[ignore = "needs GTK 4 and Xvfb"]
 fn the_debugger_stops_in_a_handler_and_does_not_step_back_over_gtk() {
     let desktop = Desktop::new();
     desktop.write_activate("(let [shown (Label {:label \"once\"})]\n(println (get-property shown :label)))");

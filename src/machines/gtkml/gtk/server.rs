@@ -57,7 +57,8 @@ impl Server {
 
     /// Whether the program is still there, while it waits for the main loop.
     fn is_wanted(&self) -> bool {
-        if let Err(TryRecvError::Disconnected) = self.messages.try_recv() {
+        // Only a program in assembly can speak out of turn, and that ends the application too.
+        if !matches!(self.messages.try_recv(), Err(TryRecvError::Empty)) {
             self.end();
         }
         !self.is_deaf.get()

@@ -25,8 +25,9 @@ const COMPLAINTS: [&str; 7] = [
     "error parsing markup",
     "invalid (NULL) pointer",
 ];
-/// Words of the critical messages that are about the desktop's services, and not the program.
-const EXCUSES: [&str; 3] = [" bus", "D-Bus", "dconf"];
+/// Words of the messages on services that a bare display lacks. Windows work without them, so these
+/// messages are dropped, even the critical ones.
+const SERVICES: [&str; 4] = ["session bus", "accessibility bus", "D-Bus", "dconf"];
 
 enum Log {
     Shown,
@@ -127,14 +128,15 @@ unsafe extern "C" fn write_log(level: c_int, fields: *const GLogField, count: us
             give_up(message);
         }
         let has = |words: &[&str]| words.iter().any(|words| message.contains(words));
+        let is_of_service = has(&SERVICES);
         let is_complaint =
-            level & CRITICAL != 0 && !has(&EXCUSES) || level & WARNING != 0 && has(&COMPLAINTS);
+            level & CRITICAL != 0 && !is_of_service || level & WARNING != 0 && has(&COMPLAINTS);
         LOG.with_borrow_mut(|log| match log {
             Log::Watched(first) if is_complaint || first.is_some() => {
                 first.get_or_insert(message);
                 true
             }
-            _ => matches!(log, Log::Dropped),
+            _ => matches!(log, Log::Dropped) || is_of_service,
         })
     };
     if IS_GTK_THREAD.get() && message.is_some_and(is_taken) {
