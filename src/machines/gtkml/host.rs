@@ -94,7 +94,7 @@ fn on_stack(
     let base = top.wrapping_sub(8 * pops as u64);
     let is_in_stack =
         |words: usize| words == 0 || STACK.contains(&base) && base + 8 * words as u64 <= STACK.end;
-    if top % 8 != 0 {
+    if !top.is_multiple_of(8) {
         return Err(faults::unaligned_stack());
     } else if !is_in_stack(pops) {
         return Err(faults::stack_underflow());

@@ -181,7 +181,8 @@ impl Widget {
 
     /// The way to take a child out of this widget, if it is a `Box`, a `Grid` or a `Stack`.
     pub(crate) fn remover(&self) -> Option<impl Fn(&Widget)> {
-        let ways: [(&CStr, unsafe fn(Pointer, Pointer)); 3] = [
+        type Remove = unsafe fn(Pointer, Pointer);
+        let ways: [(&CStr, Remove); 3] = [
             (c"GtkBox", api::gtk_box_remove),
             (c"GtkGrid", api::gtk_grid_remove),
             (c"GtkStack", api::gtk_stack_remove),
