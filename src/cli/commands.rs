@@ -66,6 +66,10 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  oddcore test suite.toml --submissions class --csv scores.csv")]
     Test(super::test::Test),
 
+    /// Evaluate gtk-ml forms as they are typed
+    #[command(after_help = "Example:\n  echo '(map sqrt [1 4 9])' | oddcore repl")]
+    Repl(super::repl::Repl),
+
     /// Serve the workbench to a browser on this computer
     #[command(after_help = "Example:\n  oddcore serve sort.ram")]
     Serve(super::serve::Serve),
@@ -105,6 +109,7 @@ impl Command {
             Command::Generate(command) => command.run(),
             Command::Debug(command) => command.run(context),
             Command::Test(command) => command.run(context),
+            Command::Repl(command) => command.run(),
             Command::Serve(command) => command.run(context),
             Command::Compat(command) => command.run(context),
             Command::Examples(command) => command.run(context),

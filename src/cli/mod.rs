@@ -11,6 +11,7 @@ mod examples;
 mod failure;
 mod generate;
 mod manuals;
+mod repl;
 mod run;
 mod serve;
 mod terminal;

@@ -1,6 +1,6 @@
 //! The standard streams of this process, and Ctrl-C.
 
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -58,6 +58,21 @@ pub(super) fn write_result(
             fill(&mut out)?;
             Ok(out.flush()?)
         }
+    }
+}
+
+/// Reads one line of a script, so that whoever writes it can wait for each answer. UTF-16 is read whole.
+pub(super) fn read_script() -> io::Result<String> {
+    const LONGEST_LINE: u64 = 16 << 20;
+    let mut input = io::stdin().lock().take(LONGEST_LINE + 1);
+    let mut bytes = vec![];
+    input.read_until(b'\n', &mut bytes)?;
+    if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
+        input.read_to_end(&mut bytes)?;
+    }
+    match input.limit() {
+        0 => Err(io::Error::other(format!("a line is longer than {} MiB", LONGEST_LINE >> 20))),
+        _ => Ok(crate::source::text::decode(&bytes)),
     }
 }
 

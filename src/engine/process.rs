@@ -136,7 +136,7 @@ impl Checkpoint {
 pub(crate) type Observer<'a> = dyn FnMut(&Step, &State) -> ControlFlow<()> + 'a;
 
 /// A program that has been started. It can be run further after any [`Stop`].
-pub(crate) trait Process {
+pub(crate) trait Process: Any {
     fn info(&self) -> &'static Info;
     /// The registers, each with the largest value that it can hold.
     fn registers(&self) -> Vec<Register>;

@@ -247,6 +247,13 @@ impl<M: Machine> Process for Vm<M> {
     }
 }
 
+impl dyn Process {
+    /// The process as its machine's own tools drive it, if that machine is `M`.
+    pub(crate) fn guest<M: Machine>(&mut self) -> Option<&mut dyn Guest<M>> {
+        Some((self as &mut dyn std::any::Any).downcast_mut::<Vm<M>>()?)
+    }
+}
+
 impl<M: Machine> Guest<M> for Vm<M> {
     fn run_from(&mut self, pc: u64, steps: u64, console: &mut dyn Console) -> Stop {
         (self.state.pc, self.has_halted) = (pc, false);

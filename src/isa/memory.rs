@@ -196,6 +196,14 @@ impl Memory {
         &area.bytes[area.offsets(area.live.clone(), self.layout)]
     }
 
+    /// The same as [`live_bytes`](Self::live_bytes), for writing to a segment that holds no code.
+    #[inline]
+    pub(crate) fn live_bytes_mut(&mut self, index: usize) -> &mut [u8] {
+        let area = &mut self.areas[index];
+        let offsets = area.offsets(area.live.clone(), self.layout);
+        &mut area.bytes[offsets]
+    }
+
     /// Loads a word. `layout` is this memory's own, given as a constant so that the checks fold.
     #[inline(always)]
     pub(crate) fn load(&mut self, address: u64, layout: Layout) -> Result<u64, Trap> {

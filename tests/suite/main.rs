@@ -10,6 +10,7 @@ mod fliprot;
 mod grading;
 mod grta;
 mod gtkml;
+mod gtkml_language;
 mod install;
 mod rascii;
 mod regressions;

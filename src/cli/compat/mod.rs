@@ -2,6 +2,7 @@
 
 mod fliprot;
 mod grta;
+mod gtkml;
 mod rascii;
 mod tera;
 
@@ -25,6 +26,7 @@ const TOOLS: &[(&str, Tool)] = &[
     ("tricat", tera::tricat),
     ("grta", grta::interpreter),
     ("FlipRot", fliprot::main),
+    ("gtkmli", gtkml::interpreter),
 ];
 
 pub(super) fn tool(name: &OsStr) -> Option<Tool> {

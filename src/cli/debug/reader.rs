@@ -1,19 +1,16 @@
 //! Where commands come from: a line editor at a terminal, and else the lines of a script.
 
 use std::collections::VecDeque;
-use std::io::{self, BufRead, IsTerminal, Read};
+use std::io::{self, IsTerminal};
 
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
 
 use super::completion::Names;
-use crate::cli::Failure;
-use crate::source::text;
+use crate::cli::{Failure, terminal};
 
 const PROMPT: &str = "(oddcore) ";
-/// The most bytes that are read in one piece. A longer line is not a command.
-const LONGEST_LINE: u64 = 16 << 20;
 
 pub(super) enum Reader {
     Editor(Box<Editor<Names, DefaultHistory>>),
@@ -49,25 +46,11 @@ impl Reader {
             }
             Reader::Script(lines) => {
                 if lines.is_empty() {
-                    lines.extend(read_piece().map_err(failure)?.lines().map(str::to_owned));
+                    lines.extend(terminal::read_script().map_err(failure)?.lines().map(str::to_owned));
                 }
                 Ok(lines.pop_front())
             }
         }
-    }
-}
-
-/// Reads one line, so that whoever writes the script can wait for each answer. UTF-16 is read whole.
-fn read_piece() -> io::Result<String> {
-    let mut input = io::stdin().lock().take(LONGEST_LINE + 1);
-    let mut bytes = vec![];
-    input.read_until(b'\n', &mut bytes)?;
-    if bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff") {
-        input.read_to_end(&mut bytes)?;
-    }
-    match input.limit() {
-        0 => Err(io::Error::other(format!("a line is longer than {} MiB", LONGEST_LINE >> 20))),
-        _ => Ok(text::decode(&bytes)),
     }
 }
 

@@ -232,7 +232,7 @@ fn jump_through<C: Cpu<Gtkml>>(cpu: &mut C, register: u8, pc: u64, base: u64) ->
 
 /// The flags after a compare. The compiler fuses selects of constants with the test that follows.
 #[inline(always)]
-fn order<V: Value>(is_less: Word<V>, is_equal: Word<V>, otherwise: impl Into<Word<V>>) -> Word<V> {
+pub(super) fn order<V: Value>(is_less: Word<V>, is_equal: Word<V>, otherwise: impl Into<Word<V>>) -> Word<V> {
     is_less.select(Condition::LT.mask(), is_equal.select(Condition::EQ.mask(), otherwise))
 }
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::import::{CImport, Import};
 use super::instruction::Instruction;
+use super::lisp::DebugInfo;
 use super::module::{CODE_START, DATA, Module};
 use super::registers;
 use super::table::{Operand, Operation};
@@ -24,7 +25,7 @@ pub(super) fn dump(module: &Module, out: &mut dyn Write) -> io::Result<()> {
     words.try_for_each(|(address, word)| writeln!(out, "{address:08x}: {word:016x}"))
 }
 
-pub(super) fn disassemble(module: &Module, out: &mut dyn Write) -> io::Result<()> {
+pub(super) fn disassemble(module: &Module, debug: Option<&DebugInfo>, out: &mut dyn Write) -> io::Result<()> {
     for import in &module.imports {
         match import {
             Import::Host(_) | Import::Lisp(_) => writeln!(out, ".import {}", import.name())?,
@@ -37,7 +38,7 @@ pub(super) fn disassemble(module: &Module, out: &mut dyn Write) -> io::Result<()
     if !module.imports.is_empty() {
         writeln!(out)?;
     }
-    write_code(module, out)?;
+    write_code(module, debug, out)?;
     if module.data_size > 0 {
         writeln!(out, "\n.data")?;
         write_data(module, out)?;
@@ -45,14 +46,20 @@ pub(super) fn disassemble(module: &Module, out: &mut dyn Write) -> io::Result<()
     Ok(())
 }
 
-fn write_code(module: &Module, out: &mut dyn Write) -> io::Result<()> {
+fn write_code(module: &Module, debug: Option<&DebugInfo>, out: &mut dyn Write) -> io::Result<()> {
     let branches = lines(module).filter_map(|(_, line)| line.ok());
     let branches = branches.filter(|instruction| instruction.form.has_target());
     let targets: FxHashSet<_> = branches.map(|branch| branch.immediate).collect();
     let labels =
         lines(module).map(|(address, _)| address).filter(|address| targets.contains(address)).collect();
     writeln!(out, ".code")?;
+    let mut shown = None;
     for (address, line) in lines(module) {
+        if let Some((debug, heading)) = debug.and_then(|debug| Some((debug, debug.heading(address)?)))
+            && shown.replace(heading) != Some(heading)
+        {
+            writeln!(out, "; {}", debug.heading_text(heading))?;
+        }
         if FxHashSet::contains(&labels, &address) {
             writeln!(out, "{}:", label(address))?;
         }

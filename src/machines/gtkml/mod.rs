@@ -21,8 +21,8 @@ use std::io::{self, Write};
 use std::sync::{Arc, Mutex};
 
 use crate::isa::{
-    Build, Code, Cpu, Example, Flag, Flow, Host, Image, Info, Layout, Machine, Memory, Register, Role,
-    Segment, State, Trap,
+    Build, Code, Cpu, Example, Fault, Flag, FlagScope, Flow, Host, Image, Info, Layout, Machine, Memory,
+    Register, Role, Segment, State, Trap,
 };
 use crate::source::Input;
 use execute::Decoded;
@@ -81,8 +81,10 @@ impl Machine for Gtkml {
         binary_extension: Some("gtkbc"),
         flags: &[
             Flag::switch(ALLOW_FFI, "Let the program call C functions, which can do anything that you can"),
-            Flag::switch(lisp::PRINT_RESULT, "Print the value of a .gtkml program's last form"),
-            Flag::switch(lisp::GC_STRESS, "Collect garbage at every allocation, to test the collector"),
+            Flag::switch(lisp::PRINT_RESULT, "Print the value of a .gtkml program's last form")
+                .only_when(FlagScope::Running),
+            Flag::switch(lisp::GC_STRESS, "Collect garbage at every allocation, to test the collector")
+                .only_when(FlagScope::Running),
         ],
         examples: &[
             example!("hello.gtkasm", "A greeting in assembly"),
@@ -92,6 +94,8 @@ impl Machine for Gtkml {
             example!("greeting.gtkml", "A window with a label and a button, which needs GTK 4"),
             example!("counter.gtkml", "A window whose handlers share a var"),
             example!("todo.gtkml", "A window with an entry, and rows that come and go"),
+            example!("queens.gtkml", "The eight queens, with sets, recursion and a macro"),
+            example!("words.gtkml", "Counts the words of its input in a persistent map"),
         ],
         reference: include_str!("../../../docs/machines/gtkml.md"),
         ..Info::new("gtkml", "gtk-ml", &["gtkml", "gtkasm"])
@@ -101,17 +105,21 @@ impl Machine for Gtkml {
     const PC_SHIFT: u32 = 3;
 
     fn load(input: &Input, build: &mut Build<'_, Self>) -> Option<Image<Self>> {
-        let module = if input.is_binary() || input.bytes().starts_with(binary::MAGIC) {
+        let machine = if input.is_binary() || input.bytes().starts_with(binary::MAGIC) {
             let read = binary::read(input.bytes());
-            read.map_err(|why| build.report.error(None, format!("`{}` {why}", input.name))).ok()?
+            let module =
+                read.map_err(|why| build.report.error(None, format!("`{}` {why}", input.name))).ok()?;
+            let debug = lisp::DebugInfo::restore(&module, &input.name)
+                .inspect(|debug| debug.describe(&mut build.map));
+            Gtkml { lisp: debug.map(Arc::new).into_iter().collect(), ..Gtkml::new(module) }
         } else if lisp::is_source(input, build.settings()) {
-            return lisp::compile(input, build).map(Gtkml::into_image);
+            lisp::compile(input, build)?
         } else {
             let file = build.source(input);
             let module = assembler::assemble(&file, &mut build.report, &mut build.map);
-            (!build.report.has_errors()).then_some(module)?
+            Gtkml::new((!build.report.has_errors()).then_some(module)?)
         };
-        Some(Gtkml::new(module).into_image())
+        Some(machine.into_image())
     }
 
     fn registers() -> Vec<Register> {
@@ -144,6 +152,10 @@ impl Machine for Gtkml {
         foreign::link(host)
     }
 
+    fn explain(&self, fault: Fault, state: &State) -> Fault {
+        lisp::explain(&self.lisp, fault, state)
+    }
+
     fn callers(&self, state: &State) -> Option<Vec<u64>> {
         (!self.lisp.is_empty()).then(|| lisp::callers(&self.module, state))
     }
@@ -153,11 +165,14 @@ impl Machine for Gtkml {
     }
 
     fn assemble(&self) -> Option<Vec<u8>> {
-        Some(binary::write(&self.module))
+        Some(match self.lisp.first() {
+            Some(debug) => binary::write(&Module { extra: debug.store(), ..Module::clone(&self.module) }),
+            None => binary::write(&self.module),
+        })
     }
 
     fn disassemble(&self, out: &mut dyn Write) -> io::Result<()> {
-        listing::disassemble(&self.module, out)
+        listing::disassemble(&self.module, self.lisp.first().map(Arc::as_ref), out)
     }
 
     fn dump(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -129,7 +129,7 @@ fn modules() -> impl Strategy<Value = Module> {
 fn any_module_survives_its_text_and_its_file() {
     check(500, modules(), |module| {
         let mut text = vec![];
-        listing::disassemble(&module, &mut text).unwrap();
+        listing::disassemble(&module, None, &mut text).unwrap();
         let text = String::from_utf8(text).unwrap();
         prop_assert_eq!(&build(&text), &Ok(module.clone()), "{}", text);
         prop_assert_eq!(binary::read(&binary::write(&module)), Ok(module));

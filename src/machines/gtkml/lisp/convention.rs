@@ -32,11 +32,13 @@ pub(crate) const CEILING: u8 = 18;
 /// How many calls are pending.
 pub(crate) const DEPTH: u8 = 19;
 
-pub(crate) const MAX_DEPTH: u64 = 2_000_000;
+pub(crate) const MAX_DEPTH: u64 = 1_250_000;
 /// The most values that one function may keep at once.
 pub(crate) const MAX_SLOTS: usize = 10_000;
 /// Slots are written before rsp is checked, so the largest frame must fit above this.
 pub(crate) const STACK_CEILING: u64 = STACK.end - 16 * MAX_SLOTS as u64;
+/// How much of a full stack moves to the heap.
+pub(crate) const SPILLED_BYTES: u64 = (STACK.end - STACK.start) / 2;
 
 /// The words at the start of the data. After them come the *statics*, which are globals and
 /// constants that never move, and after those the heap.
@@ -50,10 +52,12 @@ pub(crate) enum Cell {
     Loads,
     /// The functions that GTK may call.
     Handlers,
+    /// The list of the parts of the stack that have moved to the heap, the latest first.
+    Spilled,
 }
 
 impl Cell {
-    pub(crate) const END: u64 = Cell::Handlers.address() + 8;
+    pub(crate) const END: u64 = Cell::Spilled.address() + 8;
 
     pub(crate) const fn address(self) -> u64 {
         DATA.start + 8 * self as u64

@@ -11,18 +11,25 @@ mod debug;
 mod instructions;
 mod recursion;
 mod runtime;
+#[cfg(test)]
+pub(crate) mod samples;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub(crate) use builtins::{Builtin, Conversation, PRINT_RESULT, SKIP_APPLICATION, START_APPLICATION};
-pub(crate) use compiler::{Session, compile, preamble_setting};
-pub(crate) use debug::{DebugInfo, callers, inspect};
+pub(crate) use compiler::{EVAL_NAME, Session, compile, preamble_setting};
+pub(crate) use debug::{DebugInfo, callers, explain, inspect};
 pub(crate) use instructions::{Effect, Primitive, execute};
 pub(crate) use runtime::{GC_STRESS, call};
-pub(crate) use syntax::is_unfinished;
+pub(crate) use syntax::Nesting;
 
 use crate::isa::Settings;
 use crate::source::Input;
+
+const PRELUDE: &str = include_str!("compiler/prelude.gtkml");
+const PRELUDE_NAME: &str = "prelude.gtkml";
 
 /// The setting that makes any text a program of the language.
 pub(crate) const ALWAYS_LISP: &str = "always lisp";

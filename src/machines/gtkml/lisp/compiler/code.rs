@@ -1,19 +1,11 @@
 //! Instructions with labels, on their way to being words.
 
+use super::super::debug::Place;
 use crate::machines::gtkml::instruction::Instruction;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Label(u32);
-
-/// The text that an instruction came from.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Place {
-    pub(super) address: u64,
-    pub(super) span: Span,
-    /// Whether the span is in the prelude.
-    pub(super) is_library: bool,
-}
 
 pub(super) enum Line {
     /// With the label that its immediate stands for.

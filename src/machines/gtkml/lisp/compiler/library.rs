@@ -6,16 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::super::builtins::Builtin;
 use super::super::syntax::{self, Name};
+use super::super::{PRELUDE, PRELUDE_NAME};
 use super::expand::{Expander, Namespace};
 use super::tree::{Expr, Node};
 use crate::isa::Build;
 use crate::machines::gtkml::Gtkml;
-use crate::source::{FileId, Sources, Span};
-
-pub(super) const PRELUDE: &str = include_str!("prelude.gtkml");
-pub(super) const PRELUDE_NAME: &str = "prelude.gtkml";
-/// The place of library code that has no text.
-pub(super) const NO_TEXT: Span = Span { file: FileId::MAIN, start: 0, end: 0 };
+use crate::source::Sources;
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {

@@ -2,20 +2,21 @@
 //!
 //! A program is one unit. `load`, the prompt and the world of macros add more to a running one.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::super::builtins::{Builtin, MACRO_WORLD};
 use super::super::convention::Cell;
-use super::super::debug::{DebugInfo, Routine};
-use super::super::runtime::{Budget, Kind, add_statics};
+use super::super::debug::{DebugInfo, Place, Routine};
+use super::super::runtime::{Budget, add_statics};
 use super::super::syntax::{Form, Name, Shape};
 use super::super::value::{Tag, Value, function};
-use super::code::{Code, Label, Place};
+use super::code::{Code, Label};
 use super::expand::Namespace;
 use super::ir::Entries;
-use super::library::{self, Meaning};
+use super::library::Meaning;
 use super::statics::Statics;
 use super::tree::{Expr, Lambda, Node};
 use super::{emit, lower};
@@ -23,7 +24,6 @@ use crate::isa::{Build, Host, Trap};
 use crate::machines::gtkml::Gtkml;
 use crate::machines::gtkml::import::Import;
 use crate::machines::gtkml::module::{CODE_START, MAX_CODE_BYTES, Module};
-use crate::source::{SourceMap, Span, SymbolKind};
 
 /// The address of each global's cell.
 pub(super) type Cells = FxHashMap<Name, u64>;
@@ -75,17 +75,14 @@ impl Origin {
 }
 
 pub(super) struct Unit {
-    /// The address of code that calls the main function, and then halts or resumes.
-    pub(super) start: u64,
+    /// The addresses of code that runs the main function, and then halts or resumes.
+    pub(super) launch: Range<u64>,
     pub(super) main: Value,
-    pub(super) places: Vec<Place>,
     pub(super) debug: Arc<DebugInfo>,
     code: Vec<u64>,
     statics: Vec<u64>,
     /// All imports of the program, those of earlier units too.
     imports: Vec<Import>,
-    /// The functions that are defined at top level, for the debugger.
-    symbols: Vec<(Name, u64, Span)>,
 }
 
 /// A function without captures, whose closure is a constant.
@@ -154,13 +151,13 @@ impl Unit {
         };
         let main = linker.known(&Name::new("main"), &[(0, false)], false);
         let entries = main.clauses[0].1;
-        emit::start(&mut linker, purpose, entries.direct);
+        let launch = origin.code..emit::start(&mut linker, purpose, entries.direct);
         lower::main(&mut linker, purpose, entries)?;
         while let Some((name, meaning, known)) = linker.wanted.pop() {
             lower::library(&mut linker, &name, meaning, &known)?;
         }
         emit::shared(&mut linker);
-        linker.finish(origin.code, main.closure, purpose)
+        linker.finish(launch, main.closure, purpose)
     }
 
     /// The program that is this unit alone.
@@ -183,20 +180,6 @@ impl Unit {
         });
         Ok(())
     }
-
-    /// Tells the tools where the unit's code and names came from.
-    pub(super) fn describe(&self, map: &mut SourceMap) {
-        let known = map.sources.files().iter().find(|file| file.is_library()).map(|file| file.id());
-        let prelude = known.unwrap_or_else(|| {
-            map.sources.add_library(library::PRELUDE_NAME, library::PRELUDE.to_owned()).id()
-        });
-        for &Place { address, span, is_library } in &self.places {
-            map.instruction(address, if is_library { Span { file: prelude, ..span } } else { span });
-        }
-        for (name, address, span) in &self.symbols {
-            map.symbol(&*name.text, *address, SymbolKind::Label, *span);
-        }
-    }
 }
 
 impl Linker<'_, '_> {
@@ -205,7 +188,7 @@ impl Linker<'_, '_> {
     }
 
     pub(super) fn symbol(&mut self, name: &Name) -> Value {
-        self.statics.constant(&Form { shape: Shape::Symbol(name.clone()), span: library::NO_TEXT })
+        self.statics.constant(&Form { shape: Shape::Symbol(name.clone()), span: Place::NO_TEXT })
     }
 
     pub(super) fn signature(&mut self, name: &Name, least: usize, most: Option<usize>) -> Value {
@@ -293,12 +276,12 @@ impl Linker<'_, '_> {
     pub(super) fn check_size(&self, more: usize) -> Result<(), Trap> {
         if self.code.end() + 8 * more as u64 > CODE_START + MAX_CODE_BYTES {
             let message = format!("the program's code is larger than {} MiB", MAX_CODE_BYTES >> 20);
-            return Err(Kind::Load.fault(message).into());
+            return Err(Trap::fault(message));
         }
         Ok(self.build.watchdog.check()?)
     }
 
-    fn finish(mut self, start: u64, main: Value, purpose: Purpose<'_>) -> Result<Unit, Trap> {
+    fn finish(mut self, launch: Range<u64>, main: Value, purpose: Purpose<'_>) -> Result<Unit, Trap> {
         self.check_size(0)?;
         for &(closure, entry) in &self.closures {
             self.statics
@@ -307,22 +290,14 @@ impl Linker<'_, '_> {
         let forms = if let Purpose::Forms { forms, .. } = purpose { forms } else { &[] };
         let symbol = |(name, definition): (Name, Definition)| {
             let entry = definition.known?.clauses.first()?.1.direct;
-            Some((name, self.code.address(entry), forms[definition.form].span))
+            Some((name.written().into(), self.code.address(entry), forms[definition.form].span))
         };
-        let mut symbols: Vec<_> = self.definitions.into_iter().filter_map(symbol).collect();
-        symbols.sort_by_key(|&(_, address, _)| address);
-        let globals = self.new_cells.into_iter().map(|(name, cell)| (name.text, cell)).collect();
+        let mut functions: Vec<_> = self.definitions.into_iter().filter_map(symbol).collect();
+        functions.sort_by_key(|&(_, address, _)| address);
+        let globals = self.new_cells.into_iter().map(|(name, cell)| (name.written().into(), cell)).collect();
         let (code, places) = self.code.finish();
-        let debug = Arc::new(DebugInfo { globals, routines: self.routines });
-        Ok(Unit {
-            start,
-            main,
-            places,
-            debug,
-            code,
-            statics: self.statics.finish()?,
-            imports: self.imports,
-            symbols,
-        })
+        let (sources, routines) = (self.build.map.sources.clone(), self.routines);
+        let debug = Arc::new(DebugInfo { sources, places, functions, globals, routines, binary: None });
+        Ok(Unit { launch, main, debug, code, statics: self.statics.finish()?, imports: self.imports })
     }
 }

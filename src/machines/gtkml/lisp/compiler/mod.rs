@@ -13,13 +13,14 @@ mod session;
 mod statics;
 mod tree;
 
+use std::io::ErrorKind;
 use std::path::Path;
 use std::sync::Arc;
 
 use super::runtime::Kind;
 use super::syntax::{self, Form, Shape};
 use super::value::Value;
-use crate::isa::{Build, Host, Stop, Trap};
+use crate::isa::{Build, Environment, Fault, Host, Stop, Trap};
 use crate::machines::gtkml::Gtkml;
 use crate::source::text::quoted;
 use crate::source::{Input, ReadError, Severity, SourceFile, Span};
@@ -27,6 +28,9 @@ use expand::{Expander, Namespace};
 use link::{Cells, Origin, Purpose, Unit};
 pub(crate) use session::Session;
 use tree::Expr;
+
+/// What messages call a text that was given in place of a file.
+pub(crate) const EVAL_NAME: &str = "<eval>";
 
 /// The name of the setting that holds the `number`th text to put before a program's file.
 pub(crate) fn preamble_setting(number: usize) -> String {
@@ -37,7 +41,7 @@ pub(crate) fn preamble_setting(number: usize) -> String {
 pub(crate) fn compile(input: &Input, build: &mut Build<'_, Gtkml>) -> Option<Gtkml> {
     let main = build.source(input);
     let preambles = (0..).map_while(|number| build.settings().flag(&preamble_setting(number)));
-    let preambles: Vec<_> = preambles.map(|text| Input::new("<eval>", text.as_encoded_bytes())).collect();
+    let preambles: Vec<_> = preambles.map(|text| Input::new(EVAL_NAME, text.as_encoded_bytes())).collect();
     let files: Vec<_> = preambles.iter().map(|text| build.source(text)).chain([main]).collect();
 
     let mut namespace = Namespace::default().for_code_at(Origin::first().code);
@@ -69,7 +73,7 @@ pub(super) fn load(host: &mut Host<'_, Gtkml>, path: &str, site: u64) -> Result<
             let (span, why, help) =
                 first.map(|error| (error.span, error.message, error.help)).unwrap_or_default();
             let place = span.map(|span| build.map.sources.place(span) + ": ").unwrap_or_default();
-            crate::isa::Fault { help, ..failure(place + &why) }
+            Fault { help, ..failure(place + &why) }
         })
     });
     host.check_watchdog()?;
@@ -78,19 +82,23 @@ pub(super) fn load(host: &mut Host<'_, Gtkml>, path: &str, site: u64) -> Result<
     Ok(unit.main)
 }
 
-/// Reads `path` beside the file of the call at `site`, or else from the working directory.
+/// Reads `path` beside the file of the call at `site`, or else from the working directory. A call
+/// in a binary is in two files: the binary, and its source.
 fn find(host: &Host<'_, Gtkml>, path: &str, site: u64) -> Result<Input, ReadError> {
-    let (map, access) = (&host.environment.map, &host.environment.settings.files);
-    let caller = map.span(site).map(|span| map.sources.file(span.file).name());
-    let beside = caller.and_then(|name| Path::new(name).parent()).map(|folder| folder.join(path));
-    match beside.map(|beside| access.read(&beside)) {
-        Some(Err(ReadError::Io(error))) if error.kind() == std::io::ErrorKind::NotFound => {
-            let elsewhere = access.read(Path::new(path));
-            if matches!(elsewhere, Err(ReadError::Forbidden)) { Err(error.into()) } else { elsewhere }
+    let Environment { machine, map, settings, .. } = &*host.environment;
+    let first = machine.lisp.first().filter(|first| first.place(site).is_some());
+    let binary = first.and_then(|first| first.binary.as_deref());
+    let source = map.span(site).map(|span| map.sources.file(span.file).name());
+    let folders = binary.into_iter().chain(source).filter_map(|name| Path::new(name).parent());
+    let mut missing = None;
+    for folder in folders.chain([Path::new("")]) {
+        match settings.files.read(&folder.join(path)) {
+            Err(ReadError::Io(error)) if error.kind() == ErrorKind::NotFound => missing = Some(error),
+            Err(ReadError::Forbidden) if missing.is_some() => {}
+            read => return read,
         }
-        Some(read) => read,
-        None => access.read(Path::new(path)),
     }
+    Err(missing.map_or(ReadError::Forbidden, ReadError::Io))
 }
 
 type Uses = Vec<(syntax::Name, Span)>;
@@ -140,7 +148,7 @@ fn link(
 ) -> Option<Unit> {
     let why = match Unit::link(purpose, namespace, cells, origin, build).map_err(|trap| *trap.0) {
         Ok(unit) => {
-            unit.describe(&mut build.map);
+            unit.debug.describe(&mut build.map);
             return Some(unit);
         }
         Err(Stop::Fault(fault)) => fault.message,

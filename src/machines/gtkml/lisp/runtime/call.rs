@@ -1,9 +1,9 @@
 //! A call of a built-in: its arguments, its heap, and how it answers.
 
-use smallvec::SmallVec;
+use std::borrow::Cow;
 
 use super::super::builtins::{Body, Builtin};
-use super::super::convention::{CALLEE, CEILING, COUNT, Cell, MORE, REGISTER_ARGUMENTS, RESULT, SITE, TOP};
+use super::super::convention::{CALLEE, CEILING, COUNT, MORE, REGISTER_ARGUMENTS, RESULT, SITE, TOP};
 use super::super::value::{Tag, Value};
 use super::{Budget, Error, Heap, Kind, Result, Style, View, collector};
 use crate::isa::{Console, Fault, Host, Stop, Stream, Streams, Trap, Watchdog};
@@ -137,25 +137,23 @@ impl<'a> Call<'a> {
         let (state, environment) = (&mut *host.state, &mut *host.environment);
         let register = |number: u8| state.slots[usize::from(number)];
         let (top, watchdog) = (register(TOP), &environment.watchdog);
-        let end = register(CEILING).clamp(Cell::END, state.memory.segment(DATA_SEGMENT).end.max(Cell::END));
-        let end = if top == 0 { state.memory.segment(DATA_SEGMENT).end } else { end };
-        let bytes = match state.memory.bytes_mut(DATA.start, end - DATA.start) {
-            Ok(bytes) => bytes,
-            Err(trap) => return (Err(trap.into()), top),
-        };
+        let bytes = state.memory.live_bytes_mut(DATA_SEGMENT);
+        // Before there is a heap, the ceiling is 0 and all that is there is statics.
+        let usable = bytes.len().min(register(CEILING).wrapping_sub(DATA.start) as usize);
         let budget = Budget::new(watchdog, environment.limits.memory);
-        let heap = Heap::new(bytes, DATA.start, top, &budget);
+        let heap = Heap::new(&mut bytes[..usable], DATA.start, top, &budget);
 
-        let mut arguments: SmallVec<[Value; REGISTER_ARGUMENTS]> =
-            (RESULT..MORE.min(RESULT + count)).map(|number| Value(register(number))).collect();
-        if RESULT + count > MORE {
-            let mut more = vec![];
-            if let Err(error) = heap.view().extend_by_list(&mut more, Value(register(MORE))) {
-                return (Err(error), top);
-            }
-            arguments.extend(more);
+        let near: [Value; REGISTER_ARGUMENTS] =
+            std::array::from_fn(|index| Value(register(RESULT + index as u8)));
+        let mut arguments = Cow::from(&near[..usize::from(count).min(REGISTER_ARGUMENTS)]);
+        if RESULT + count > MORE
+            && let Err(error) = heap.view().extend_by_list(arguments.to_mut(), Value(register(MORE)))
+        {
+            return (Err(error), top);
         }
-        arguments.extend(extra.map(|number| Value(register(number))));
+        if let Some(extra) = extra {
+            arguments.to_mut().push(Value(register(extra)));
+        }
 
         let (streams, console) = (&mut environment.streams, &mut *host.console);
         let mut call =

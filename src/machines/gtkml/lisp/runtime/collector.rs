@@ -69,6 +69,8 @@ fn rebuild(host: &mut Host<'_, Gtkml>, roots: &[u8], needed: u64, new_statics: &
     let heap_end = new_start + live + room;
     // The survivors go back even when they are too many, so that the state can still be looked at.
     memory.grow(DATA_SEGMENT, heap_end - DATA.start)?;
+    // Built-ins allocate only in memory that has been touched.
+    memory.load(heap_end - 8, memory.layout)?;
     let new_statics: Vec<_> = new_statics.iter().map(|word| word.to_le_bytes()).collect();
     write(memory, STACK.start, &stack)?;
     write(memory, statics_end, &new_statics)?;

@@ -8,6 +8,7 @@ mod error;
 mod heap;
 mod map;
 mod print;
+mod spill;
 mod view;
 
 pub(crate) use array::{ARRAY_BITS, FLAT_ITEMS};
@@ -17,4 +18,5 @@ pub(crate) use error::{Error, Kind, Result};
 pub(crate) use heap::Heap;
 pub(crate) use map::FLAT_ENTRIES;
 pub(crate) use print::Style;
+pub(crate) use spill::{refill, spill, stack_overflow};
 pub(crate) use view::{Budget, View};

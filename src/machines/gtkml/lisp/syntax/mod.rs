@@ -5,5 +5,5 @@ mod reader;
 mod token;
 
 pub(crate) use form::{Form, Name, Shape};
-pub(crate) use reader::{is_unfinished, read};
+pub(crate) use reader::{Nesting, read};
 pub(crate) use token::number;

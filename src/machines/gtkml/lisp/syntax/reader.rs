@@ -55,28 +55,40 @@ pub(crate) fn read(file: &SourceFile, report: &mut Report) -> Vec<Form> {
     reader.forms
 }
 
-/// Whether `text` ends inside a form, so that a person at a prompt has more to type.
-pub(crate) fn is_unfinished(text: &str) -> bool {
-    let (mut depth, mut owed) = (0usize, 0usize);
-    let mut text = token::skip_blanks(text);
-    while let Some((token, length)) = token::next(text) {
-        match token {
-            Token::UnclosedString => return true,
-            Token::Open(_) => depth += 1,
-            Token::Close(_) if depth == 0 => return false,
-            Token::Close(_) => depth -= 1,
-            _ => {}
+/// Follows a text that grows line by line, to tell when a person at a prompt has more to type.
+#[derive(Default)]
+pub(crate) struct Nesting {
+    /// How many bytes have been looked at.
+    seen: usize,
+    brackets: usize,
+    /// How many forms the marks at top level still wait for.
+    owed: usize,
+}
+
+impl Nesting {
+    /// Whether `text`, which starts with the text of the call before, ends inside a form.
+    pub(crate) fn is_open(&mut self, text: &str) -> bool {
+        let mut rest = token::skip_blanks(&text[self.seen..]);
+        while let Some((token, length)) = token::next(rest) {
+            match token {
+                Token::UnclosedString => return true,
+                Token::Open(_) => self.brackets += 1,
+                Token::Close(_) if self.brackets == 0 => return false,
+                Token::Close(_) => self.brackets -= 1,
+                _ => {}
+            }
+            if self.brackets == 0 {
+                self.owed = match token {
+                    Token::Mark(_) => self.owed.max(1),
+                    Token::Dot => self.owed.max(1) + 1,
+                    _ => self.owed.saturating_sub(1),
+                };
+            }
+            rest = token::skip_blanks(&rest[length..]);
+            self.seen = text.len() - rest.len();
         }
-        if depth == 0 {
-            owed = match token {
-                Token::Mark(_) => owed.max(1),
-                Token::Dot => owed.max(1) + 1,
-                _ => owed.saturating_sub(1),
-            };
-        }
-        text = token::skip_blanks(&text[length..]);
+        self.brackets > 0 || self.owed > 0
     }
-    depth > 0 || owed > 0
 }
 
 impl Reader<'_> {
@@ -180,10 +192,10 @@ mod tests {
     #[test]
     fn an_entry_is_unfinished_while_a_form_is_open() {
         for text in ["(a", "\"a", "'", ".k", "(a \\)", "(a ; )", "'.k"] {
-            assert!(is_unfinished(text), "{text}");
+            assert!(Nesting::default().is_open(text), "{text}");
         }
         for text in ["", "(a)", "'(a)", ".k m", "a)", "\\(", "; ("] {
-            assert!(!is_unfinished(text), "{text}");
+            assert!(!Nesting::default().is_open(text), "{text}");
         }
     }
 }

@@ -9,16 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::super::builtins::Builtin;
 use super::super::convention::{COUNT, MAX_SLOTS, RESULT};
-use super::super::debug::{Home, Homes, Routine};
+use super::super::debug::{Home, Homes, Place, Routine};
 use super::super::instructions::Primitive;
-use super::super::runtime::Kind;
 use super::code::{Label, Line};
 use super::ir::{Action, Function, Operand, Temp};
-use super::library::NO_TEXT;
 use super::link::{Linker, Purpose};
 use crate::isa::Trap;
 use crate::machines::gtkml::instruction::Instruction;
-use crate::machines::gtkml::registers::{Condition, ZERO};
+use crate::machines::gtkml::registers::{Condition, LR, ZERO};
 use crate::machines::gtkml::table::Operation;
 use crate::source::Span;
 use frame::{Frame, offset};
@@ -50,7 +48,7 @@ struct Emitter<'l, 'a, 'b> {
 
 /// Adds the code of `function` to the unit.
 pub(super) fn function(linker: &mut Linker<'_, '_>, function: &Function) -> Result<(), Trap> {
-    let too_many = || Kind::Load.fault(format!("a function holds more than {MAX_SLOTS} values at once"));
+    let too_many = || Trap::fault(format!("a function holds more than {MAX_SLOTS} values at once"));
     let liveness = &Liveness::of(function).ok_or_else(too_many)?;
     let mut emitter = Emitter {
         linker,
@@ -77,7 +75,7 @@ pub(super) fn function(linker: &mut Linker<'_, '_>, function: &Function) -> Resu
             emitter.op(op, dying);
         }
         if emitter.busy_until.len() > MAX_SLOTS {
-            return Err(too_many().into());
+            return Err(too_many());
         } else if index % 256 == 0 {
             emitter.linker.check_size((emitter.lines.len() + emitter.other_lines.len()) / 2)?;
         }
@@ -86,8 +84,8 @@ pub(super) fn function(linker: &mut Linker<'_, '_>, function: &Function) -> Resu
     Ok(())
 }
 
-/// Adds the instructions that a unit starts with.
-pub(super) fn start(linker: &mut Linker<'_, '_>, purpose: Purpose<'_>, main: Label) {
+/// Adds the instructions that a unit starts with, and gives the address after them.
+pub(super) fn start(linker: &mut Linker<'_, '_>, purpose: Purpose<'_>, main: Label) -> u64 {
     let end = match purpose {
         Purpose::Definition { resume, .. } => {
             // Behind a built-in comes a call that its flags may ask for.
@@ -98,10 +96,14 @@ pub(super) fn start(linker: &mut Linker<'_, '_>, purpose: Purpose<'_>, main: Lab
     };
     let (span, is_library) = match purpose {
         Purpose::Forms { forms, .. } => (forms[0].span, false),
-        _ => (NO_TEXT, true),
+        _ => (Place::NO_TEXT, true),
     };
-    linker.code.add(Line::Instruction(jump(Operation::Call), Some(main), span), is_library);
-    add_library_code(linker, None, end);
+    // With a `CALL`, the debugger's `next` would step over the whole program.
+    let (back, link) = (linker.code.label(), Instruction::with_immediate(Operation::Move, LR, ZERO, 0));
+    linker.code.add(Line::Instruction(link, Some(back), span), is_library);
+    linker.code.add(Line::Instruction(jump(Operation::Branch), Some(main), span), is_library);
+    add_library_code(linker, Some(back), end);
+    linker.code.end()
 }
 
 /// Adds the code that all functions of a unit share.
@@ -132,7 +134,8 @@ fn add_library_code(
     label: Option<Label>,
     code: impl IntoIterator<Item = (Instruction, Option<Label>)>,
 ) {
-    let code = code.into_iter().map(|(instruction, target)| Line::Instruction(instruction, target, NO_TEXT));
+    let code =
+        code.into_iter().map(|(instruction, target)| Line::Instruction(instruction, target, Place::NO_TEXT));
     label.map(Line::Label).into_iter().chain(code).for_each(|line| linker.code.add(line, true));
 }
 
@@ -230,12 +233,13 @@ impl Emitter<'_, '_, '_> {
             self.homes.into_iter().map(|(label, homes)| (code.address(label), homes)).collect();
         homes.sort_by_key(|&(address, _)| address);
         homes.dedup_by(|later, earlier| later.1 == earlier.1);
-        let names =
-            (0..).zip(&function.names).filter_map(|(temp, name)| Some((temp, name.as_ref()?.text.clone())));
+        let names = (0..)
+            .zip(&function.names)
+            .filter_map(|(temp, name)| Some((temp, name.as_ref()?.written().into())));
         self.linker.routines.push(Routine {
             addresses: code.address(function.entries.general)..code.end(),
             names: names.collect(),
-            captures: function.captures.iter().map(|name| name.text.clone()).collect(),
+            captures: function.captures.iter().map(|name| name.written().into()).collect(),
             homes,
         });
     }

@@ -57,6 +57,10 @@ impl Namespace {
         self.macros.contains_key(name)
     }
 
+    pub(super) fn names(&self) -> impl Iterator<Item = &Name> {
+        self.defines.keys().chain(self.macros.keys())
+    }
+
     /// Whether `name` hides any built-in of that name.
     pub(super) fn has(&self, name: &Name) -> bool {
         self.defines.contains_key(name) || self.is_macro(name)

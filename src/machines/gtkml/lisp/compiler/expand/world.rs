@@ -126,7 +126,7 @@ impl Expander<'_, '_> {
             [Node::Free(function_of(call.name)), Node::Local(list.clone())].map(|node| Expr { node, span });
         let body = Expr::builtin_call("%apply", arguments.into(), span);
         let launcher = Lambda { name: call.name.clone(), parameters: vec![list], rest: None, body, span };
-        let start = self.install(Purpose::Launcher(&launcher), call)?.start;
+        let start = self.install(Purpose::Launcher(&launcher), call)?.launch.start;
         self.world().launchers.insert(call.name.clone(), start);
         Ok(start)
     }
@@ -140,7 +140,7 @@ impl Expander<'_, '_> {
             unit.append_to(&mut host).map(|()| unit)
         });
         let unit = installed.map_err(|trap| self.failure(*trap.0, call))?;
-        let own = unit.places.iter().filter(|place| !place.is_library && !is_launcher);
+        let own = unit.debug.places.iter().filter(|place| !place.is_library && !is_launcher);
         self.world().spans.extend(own.map(|place| (place.address, place.span)));
         Ok(unit)
     }
@@ -190,7 +190,7 @@ impl Expander<'_, '_> {
             let Node::Define(_, value) = &define.node else { return Ok(None) };
             self.install(Purpose::Definition { name, value, resume }, call)?
         };
-        Ok(Some(unit.start))
+        Ok(Some(unit.launch.start))
     }
 
     fn result(&mut self, call: Use<'_>) -> Expanded<Form> {

@@ -4,7 +4,7 @@ use super::super::super::builtins::Builtin;
 use super::super::super::convention::{REGISTER_ARGUMENTS, SITE, TOP};
 use super::super::super::instructions::Primitive;
 use super::super::super::runtime::{FLAT_ENTRIES, FLAT_ITEMS};
-use super::super::super::syntax::Shape;
+use super::super::super::syntax::{Form, Shape};
 use super::super::super::value::{Number, Tag, Value};
 use super::super::ir::{Action, Callee, Operand, Test};
 use super::super::library::Meaning;
@@ -153,13 +153,22 @@ impl Lowerer<'_, '_, '_> {
     /// A list of any length, with few values held at a time.
     fn long_list(&mut self, items: &[Expr], span: Span) -> Lowered<Operand> {
         let mut backwards = NIL;
-        for item in items {
-            let item = self.value(item)?;
-            backwards = self.cons(item, backwards, span);
+        for run in items.chunk_by(|a, b| a.as_constant().is_some() && b.as_constant().is_some()) {
+            backwards = if let [item] = run {
+                let item = self.value(item)?;
+                self.cons(item, backwards, span)
+            } else {
+                let constants: Vec<_> = run.iter().rev().filter_map(Expr::as_constant).cloned().collect();
+                let constants = Operand::Constant(self.linker.statics.constant(&Form::list(constants, span)));
+                self.call_host("concat", &[constants, backwards], span)
+            };
         }
-        Ok(self
-            .transfer(Callee::Host(Builtin::internal("reverse")), 1, &[backwards], false, span)
-            .unwrap_or(NIL))
+        Ok(self.call_host("reverse", &[backwards], span))
+    }
+
+    fn call_host(&mut self, name: &str, operands: &[Operand], span: Span) -> Operand {
+        self.transfer(Callee::Host(Builtin::internal(name)), operands.len(), operands, false, span)
+            .unwrap_or(NIL)
     }
 }
 

@@ -4,12 +4,13 @@ use rustc_hash::FxHashMap;
 
 use super::super::super::builtins::Builtin;
 use super::super::super::convention::{CALLEE, REGISTER_ARGUMENTS, RESULT, SITE, TOP};
+use super::super::super::debug::Place;
 use super::super::super::syntax::{Name, Shape};
 use super::super::super::value::Tag;
 use super::super::code::Label;
 use super::super::emit;
 use super::super::ir::{Action, Callee, Entries, Function, Operand};
-use super::super::library::{self, Meaning, NO_TEXT};
+use super::super::library::{self, Meaning};
 use super::super::link::{Definition, Known, Linker, Purpose};
 use super::super::tree::{Expr, Lambda, Local, Node};
 use super::control::Exit;
@@ -75,7 +76,7 @@ pub(in super::super) fn library(
             }
         }
         Meaning::Class => {
-            let (span, rest) = (NO_TEXT, Local { id: 0, name: Name::new("arguments") });
+            let (span, rest) = (Place::NO_TEXT, Local { id: 0, name: Name::new("arguments") });
             let class = Expr::constant(Shape::String(name.into()), span);
             let arguments =
                 Expr::builtin_call("cons", vec![class, Expr { node: Node::Local(rest.clone()), span }], span);

@@ -138,7 +138,15 @@ impl Lowerer<'_, '_, '_> {
             self.captured.push(local.clone());
             self.captured.len() - 1
         });
-        self.compute(Action::Field(function::CAPTURES + index), &[Operand::Temp(Function::CLOSURE)], span)
+        let copy = self.temp();
+        self.function.names[copy.0 as usize] = Some(local.name.clone());
+        self.add(
+            Action::Field(function::CAPTURES + index),
+            Some(copy),
+            &[Operand::Temp(Function::CLOSURE)],
+            span,
+        );
+        Operand::Temp(copy)
     }
 
     /// What `expr` stands for, if it is a name and not a local.

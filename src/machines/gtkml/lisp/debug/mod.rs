@@ -1,45 +1,132 @@
-//! What the debugger can learn of a running program: its pending calls, and values by name.
+//! What the tools can learn of a program: its lines, its pending calls, and values by name.
+
+mod stored;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
+use super::convention::SITE;
 use super::instructions::Primitive;
 use super::runtime::{Budget, View};
 use super::value::{Value, function};
-use crate::isa::{State, Watchdog};
+use super::{PRELUDE, PRELUDE_NAME};
+use crate::isa::{Fault, State, Watchdog};
 use crate::machines::gtkml::instruction::Instruction;
 use crate::machines::gtkml::module::{DATA, DATA_SEGMENT, Module, STACK};
 use crate::machines::gtkml::registers::{LR, SP};
 use crate::machines::gtkml::table::Operation;
+use crate::source::text::printable;
+use crate::source::{FileId, SourceMap, Sources, Span, SymbolKind};
 
 /// How much of a value's written form is shown.
 const LONGEST_VALUE: usize = 2000;
 
-/// The names of one unit.
-#[derive(Debug, Default)]
+/// Where the code and the names of one unit came from.
+#[derive(Debug)]
 pub(crate) struct DebugInfo {
+    pub(super) sources: Sources,
+    /// For each instruction, in order.
+    pub(super) places: Vec<Place>,
+    /// Those that are defined at top level, each with its address.
+    pub(super) functions: Vec<(Box<str>, u64, Span)>,
     /// The address of each global's cell.
-    pub(super) globals: Vec<(Arc<str>, u64)>,
+    pub(super) globals: Vec<(Box<str>, u64)>,
     pub(super) routines: Vec<Routine>,
+    /// The name of the binary that this was read from.
+    pub(super) binary: Option<String>,
+}
+
+/// The text that an instruction came from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Place {
+    pub(super) address: u64,
+    pub(super) span: Span,
+    /// Whether the span is in the prelude, whatever file it names.
+    pub(super) is_library: bool,
+}
+
+impl Place {
+    /// The span of library code that has no text.
+    pub(super) const NO_TEXT: Span = Span { file: FileId::MAIN, start: 0, end: 0 };
+}
+
+impl DebugInfo {
+    /// Adds the unit to a source map, which has its files already or has none.
+    pub(crate) fn describe(&self, map: &mut SourceMap) {
+        if map.sources.files().is_empty() {
+            map.sources = self.sources.clone();
+        }
+        let known = map.sources.files().iter().find(|file| file.is_library()).map(|file| file.id());
+        let prelude = known.unwrap_or_else(|| map.sources.add_library(PRELUDE_NAME, PRELUDE.to_owned()).id());
+        for &Place { address, span, is_library } in &self.places {
+            map.instruction(address, if is_library { Span { file: prelude, ..span } } else { span });
+        }
+        for (name, address, span) in &self.functions {
+            map.symbol(&**name, *address, SymbolKind::Label, *span);
+        }
+    }
+
+    pub(super) fn place(&self, address: u64) -> Option<&Place> {
+        self.places
+            .binary_search_by_key(&address, |place| place.address)
+            .ok()
+            .map(|index| &self.places[index])
+    }
+
+    /// What a listing says about the instruction at `address`: its line of source, or that it has none.
+    pub(crate) fn heading(&self, address: u64) -> Option<Heading> {
+        let place = self.place(address)?;
+        Some(if place.is_library {
+            Heading::Library
+        } else {
+            Heading::Line(place.span.file, self.sources.line(place.span))
+        })
+    }
+
+    pub(crate) fn heading_text(&self, heading: Heading) -> String {
+        const LONGEST: usize = 100;
+        let Heading::Line(file, number) = heading else { return "the library".to_owned() };
+        let file = self.sources.file(file);
+        let line = file.line(number).unwrap_or_default().trim();
+        let text = format!("{}:{number}: {}", file.name(), &line[..line.floor_char_boundary(LONGEST)]);
+        printable(&text).into_owned()
+    }
+}
+
+/// What a run of instructions in a listing came from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Heading {
+    Line(FileId, usize),
+    Library,
 }
 
 /// The locals of one function. They are known by numbers, and number 0 is its closure.
-#[derive(Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Routine {
     pub(super) addresses: Range<u64>,
-    pub(super) names: Vec<(u32, Arc<str>)>,
-    pub(super) captures: Vec<Arc<str>>,
+    pub(super) names: Vec<(u32, Box<str>)>,
+    pub(super) captures: Vec<Box<str>>,
     /// Where the live locals are from each address on, in rising order of addresses.
     pub(super) homes: Vec<(u64, Homes)>,
 }
 
 pub(super) type Homes = Box<[(u32, Home)]>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Home {
     Register(u8),
     /// So many bytes from rsp.
     Stack(i32),
+}
+
+/// Moves a fault of the library's code to the user's call that led there.
+pub(crate) fn explain(units: &[Arc<DebugInfo>], mut fault: Fault, state: &State) -> Fault {
+    if units.iter().find_map(|unit| unit.place(state.pc)).is_some_and(|place| place.is_library) {
+        fault.blame.get_or_insert(state.slot(SITE));
+    }
+    fault
 }
 
 /// The written form of the local or the global `name`.
