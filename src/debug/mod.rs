@@ -26,7 +26,7 @@ use std::time::Duration;
 use crate::engine::{BuildError, Process, Program, RunOptions};
 use crate::isa::{Console, Stop};
 use crate::source::text::quoted;
-pub(crate) use breakpoints::{Access, Breakpoint, Breakpoints, Hit, Touch, Trigger};
+pub(crate) use breakpoints::{Access, Breakpoint, Breakpoints, Hit, Trigger};
 use calls::Calls;
 pub(crate) use calls::Frames;
 pub(crate) use expression::{Place, Value};

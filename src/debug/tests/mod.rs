@@ -55,4 +55,5 @@ on_every_machine! {
     on_grta: grta::samples::samples(),
     on_fliprot: fliprot::samples::samples(),
     on_gtkml: gtkml::samples::samples(),
+    on_lisp: gtkml::lisp::samples::samples(),
 }
