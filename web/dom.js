@@ -95,7 +95,7 @@ export function onSubmit(id, action) {
 }
 
 /**
- * Shows what went wrong above the page, or with no text takes that away.
+ * Shows what went wrong over the page, or with no text takes that away.
  * @param {string} text
  */
 export function notify(text) {

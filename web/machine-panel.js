@@ -10,6 +10,8 @@ import { viewOf } from "./machines/index.js";
 const MEMORY_ROWS = 8;
 /** A machine with more registers than this shows only those that the program uses. */
 const FEW_REGISTERS = 16;
+/** The milliseconds between two drawings of a running machine, which take time from the run. */
+const RUNNING_REST = 500;
 
 export class MachinePanel {
   /** Is called when {@link windows} has changed. */
@@ -23,6 +25,7 @@ export class MachinePanel {
   #address = find("address", HTMLInputElement);
   /** @type {Update | null} */
   #update = null;
+  #drawnAt = 0;
 
   constructor() {
     this.#showsAll.addEventListener("change", () => this.#update && this.show(this.#update));
@@ -49,6 +52,9 @@ export class MachinePanel {
   /** @param {Update} update */
   show(update) {
     const { state, status, build } = update;
+    const isStillRunning = status === "running" && this.#update?.status === "running";
+    if (isStillRunning && performance.now() - this.#drawnAt < RUNNING_REST) return;
+    this.#drawnAt = performance.now();
     if (build !== this.#update?.build) this.cells.reset();
     this.#update = update;
     find("no-machine").hidden = Boolean(state);
