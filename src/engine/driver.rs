@@ -77,12 +77,16 @@ impl<M: Machine> Vm<M> {
     fn advance(&mut self, pause: u64, end: u64, console: &mut dyn Console) -> Result<(), Trap> {
         while self.state.steps < pause && !self.has_halted {
             let turn = match &mut self.jit {
-                Some(jit) => jit.take_turn(&mut self.state, M::LAYOUT, end),
+                Some(jit) => jit.take_turn(&mut self.state, &mut self.environment.streams, M::LAYOUT, end),
                 None => Turn::Interpret(u64::MAX),
             };
+            // Programs that call the host all the time come this way, which spares them a jump table.
+            if matches!(turn, Turn::Instruction) && self.stops.is_empty() {
+                self.step_plainly(console)?;
+                continue;
+            }
             match turn {
                 Turn::Pass => {}
-                Turn::Instruction if self.stops.is_empty() => self.step_plainly(console)?,
                 Turn::Instruction => self.interpret(self.state.steps + 1, console)?,
                 Turn::Interpret(steps) => {
                     let before = self.state.steps;

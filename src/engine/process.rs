@@ -183,6 +183,10 @@ pub(crate) trait Process: Any {
     /// Replaces the time limit with one that counts from now.
     fn set_time_limit(&mut self, time: Option<Duration>);
 
+    /// How many steps compiled code has run, replays included.
+    #[cfg(test)]
+    fn compiled_steps(&self) -> u64;
+
     // The rest are the machine's own methods of the same names.
     fn address(&self, pc: u64) -> u64;
     fn pc(&self, address: u64) -> u64;

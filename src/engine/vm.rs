@@ -213,6 +213,11 @@ impl<M: Machine> Process for Vm<M> {
         survey::paths(&self.environment.machine, &self.state.memory, pc, constants)
     }
 
+    #[cfg(test)]
+    fn compiled_steps(&self) -> u64 {
+        self.jit.as_ref().map_or(0, |jit| jit.compiled_steps)
+    }
+
     fn address(&self, pc: u64) -> u64 {
         M::address(pc)
     }

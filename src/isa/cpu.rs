@@ -85,6 +85,12 @@ pub trait Cpu<M: Machine> {
         self.resolve(condition.ne(0)) != 0
     }
 
+    /// Writes the low 8 bits to standard output. Unlike a host call, it stays in compiled code.
+    #[inline(always)]
+    fn write_byte(&mut self, byte: Word<Self::Value>) -> Result<(), Trap> {
+        self.host([byte], |host, [byte]| host.write(&[byte as u8]).and(Ok(0))).map(drop)
+    }
+
     /// Runs ordinary Rust, for input, output and whatever else the operations above cannot say.
     ///
     /// `call` gets the values of `arguments` and gives the result. It must be deterministic, and it

@@ -83,6 +83,25 @@ impl Streams {
         Ok(())
     }
 
+    /// How many bytes of standard output [`append`](Self::append) can take.
+    pub(crate) fn room(&self) -> usize {
+        let written = self.positions.written;
+        let room = match self.delivered - written {
+            0 if self.pending_stream == Stream::Output => (BUFFER_BYTES - self.pending.len()) as u64,
+            repeated => repeated,
+        };
+        room.min(self.output_limit - written).min(BUFFER_BYTES as u64) as usize
+    }
+
+    /// Writes to standard output what is known to need no flush and meet no limit.
+    pub(crate) fn append(&mut self, bytes: &[u8]) {
+        if self.positions.written == self.delivered {
+            self.pending.extend_from_slice(bytes);
+            self.delivered += bytes.len() as u64;
+        }
+        self.positions.written += bytes.len() as u64;
+    }
+
     pub(crate) fn flush(&mut self, console: &mut dyn Console) -> Result<(), Stop> {
         if self.pending.is_empty() {
             return Ok(());

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
-use super::backend::{Cause, Native};
+use super::backend::{Cause, Native, frame};
 use super::footprint::Footprint;
 use super::places::Home;
 use super::plan::plan;
 use super::region::Region;
 use crate::engine::Stops;
 use crate::engine::decoder::mark_as_code;
-use crate::isa::{Layout, Memory, State};
+use crate::isa::{Layout, Memory, State, Streams};
 
 pub(super) struct Compiled {
     native: Native,
@@ -19,7 +19,6 @@ pub(super) struct Compiled {
     expected: usize,
     pub(super) footprint: Footprint,
     slack: i64,
-    /// The fuel, and then the room of each window.
     frame: Box<[u64]>,
     /// The epoch of memory at which the footprint was last measured, and whether it fitted.
     measured: Option<(u64, bool)>,
@@ -68,7 +67,7 @@ impl Compiled {
                 match (region.places.homes[place], region.trees[tree].pins.get(place, &region.places)) {
                     (Home::Slot(slot), Some(value)) => slots.push((slot, value)),
                     (Home::Cell(address), Some(value)) => cells.push((address, value)),
-                    (_, None) => {}
+                    _ => {}
                 }
             }
             let (pc, potential) = (region.trees[tree].pc, plan.fuel.potentials[tree]);
@@ -80,7 +79,7 @@ impl Compiled {
             entry_at: plan.entries.iter().map(|&tree| region.trees[tree].pc).zip(0..).collect(),
             expected: 0,
             slack: plan.fuel.slack,
-            frame: vec![0; 1 + plan.windows.len()].into(),
+            frame: vec![0; frame::ROOMS + plan.windows.len()].into(),
             footprint: Footprint { windows: plan.windows, fixed_words: region.fixed_words().collect(), code },
             measured: None,
         }))
@@ -100,6 +99,7 @@ impl Compiled {
     pub(super) fn run(
         &mut self,
         state: &mut State,
+        streams: &mut Streams,
         layout: Layout,
         stretch: u64,
         end: u64,
@@ -124,12 +124,19 @@ impl Compiled {
             return Err(Refusal::Unpinned);
         }
 
-        self.frame[0] = fuel as u64;
+        let size = self.native.outbox.len();
+        let room = if size == 0 { 0 } else { size.min(streams.room()) };
+        (self.frame[frame::FUEL], self.frame[frame::OUTBOX]) = (fuel as u64, (room as u64).wrapping_neg());
         // SAFETY: a `Vm` keeps its compiled code and its memory together for life, areas never move, and
         // the footprint has just been found to fit at this epoch.
         let exit = unsafe { self.native.call(self.expected as u32, state, &mut self.frame) };
-        state.steps += (fuel - self.frame[0] as i64 + exit.steps - entry.potential) as u64;
+        state.steps += (fuel - self.frame[frame::FUEL] as i64 + exit.steps - entry.potential) as u64;
         (state.pc, self.expected) = (exit.pc, exit.next_entry as usize);
+        if room > 0 {
+            streams.append(
+                &self.native.outbox[size - room..size.wrapping_add(self.frame[frame::OUTBOX] as usize)],
+            );
+        }
         Ok(exit.cause)
     }
 
@@ -137,7 +144,7 @@ impl Compiled {
     #[cold]
     fn measure(&mut self, memory: &Memory) -> bool {
         let fits = self.measured != Some((memory.epoch, false))
-            && self.footprint.measure(memory, &mut self.frame[1..]);
+            && self.footprint.measure(memory, &mut self.frame[frame::ROOMS..]);
         self.measured = Some((memory.epoch, fits));
         fits
     }

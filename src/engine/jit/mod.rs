@@ -15,12 +15,14 @@ mod places;
 mod plan;
 mod profile;
 mod region;
+#[cfg(test)]
+mod tests;
 mod tiering;
 mod translate;
 
 use super::decoder::Decoder;
 use super::{Engine, Step, Stops};
-use crate::isa::{Flow, Layout, Machine, Memory, State};
+use crate::isa::{Flow, Layout, Machine, Memory, State, Streams};
 use backend::Cause;
 use compiled::{Compiled, Refusal, Unsupported};
 use profile::Profile;
@@ -73,6 +75,8 @@ pub(super) struct Jit {
     is_supported: bool,
     /// What comes next, if that is settled.
     next: Option<Turn>,
+    #[cfg(test)]
+    pub(super) compiled_steps: u64,
 }
 
 impl Jit {
@@ -84,12 +88,20 @@ impl Jit {
             code: None,
             is_supported: true,
             next: is_eager.then_some(Turn::Compile),
+            #[cfg(test)]
+            compiled_steps: 0,
         })
     }
 
     /// Runs compiled code if it can, for a while but never beyond step `end`.
     #[inline(always)]
-    pub(super) fn take_turn(&mut self, state: &mut State, layout: Layout, end: u64) -> Turn {
+    pub(super) fn take_turn(
+        &mut self,
+        state: &mut State,
+        streams: &mut Streams,
+        layout: Layout,
+        end: u64,
+    ) -> Turn {
         let to_sample = self.tiering.steps_to_sample();
         if self.next.is_some() || to_sample == 0 {
             return self.next.take().unwrap_or_else(|| self.sample());
@@ -97,8 +109,12 @@ impl Jit {
         let before = state.steps;
         let stretch = to_sample.min(MOST_STEPS_AT_ONCE);
         let Some(code) = &mut self.code else { return self.refused(Refusal::NoEntry, state) };
-        let outcome = code.run(state, layout, stretch, end);
+        let outcome = code.run(state, streams, layout, stretch, end);
         self.tiering.count_planned(state.steps - before);
+        #[cfg(test)]
+        {
+            self.compiled_steps += state.steps - before;
+        }
         match outcome {
             Ok(_) if state.steps == end => Turn::Pass,
             Ok(Cause::Fuel) => Turn::Pass,

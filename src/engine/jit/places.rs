@@ -5,8 +5,8 @@ use std::ops::{BitAnd, BitOr, Sub};
 use rustc_hash::FxHashMap;
 
 /// Beyond this many, cells are loaded and stored where they are.
-const MOST_CELLS: usize = 256;
-const MOST_PLACES: usize = 256 + MOST_CELLS;
+const MOST_CELLS: usize = 255;
+const MOST_PLACES: usize = 256 + MOST_CELLS + 1;
 
 /// The number of a place within one region.
 pub(super) type Place = usize;
@@ -16,6 +16,8 @@ pub(super) type Place = usize;
 pub(super) enum Home {
     Slot(u8),
     Cell(u64),
+    /// Minus the number of bytes that still fit in the outbox, where compiled code puts its output.
+    Outbox,
 }
 
 /// The places of a region, numbered as translation meets them.

@@ -45,13 +45,18 @@ pub(super) struct Block {
     pub(super) probability: f32,
 }
 
-/// Each names an access of the tree.
+/// The numbers are those of accesses.
 #[derive(Clone, Copy)]
 pub(super) enum Operation {
     /// Leaves the region unless the access is a plain one.
     Check(usize),
     Load(usize, Term),
     Store(usize, Term),
+    /// Puts a byte at a position in the outbox.
+    Write {
+        position: Term,
+        byte: Term,
+    },
 }
 
 pub(super) enum End {
@@ -113,7 +118,7 @@ impl Region {
     pub(super) fn cells(&self) -> impl Iterator<Item = (Place, u64)> {
         self.used_places().iter().filter_map(|place| match self.places.homes[place] {
             Home::Cell(address) => Some((place, address)),
-            Home::Slot(_) => None,
+            _ => None,
         })
     }
 

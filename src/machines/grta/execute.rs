@@ -30,7 +30,7 @@ pub(super) fn execute<C: Cpu<Grta>>(
         }
         Instruction::Putc => {
             let cell = cpu.load(dp)?;
-            cpu.host([cell], |host, [cell]| host.write(&[cell as u8]).and(Ok(0)))?;
+            cpu.write_byte(cell)?;
         }
         Instruction::Frnt => cpu.set(DP, dp - 1),
         Instruction::Back => cpu.set(DP, dp + 1),

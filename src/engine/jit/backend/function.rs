@@ -5,6 +5,7 @@ use cranelift_codegen::ir::types::{F64, I32, I64};
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::FunctionBuilder;
 
+use super::frame;
 use crate::engine::jit::footprint::host_origin;
 use crate::engine::jit::graph::{Node, Term};
 use crate::engine::jit::places::{Home, Place, PlaceSet};
@@ -37,7 +38,8 @@ pub(super) struct Emitter<'a> {
     region: &'a Region,
     plan: &'a Plan,
     memory: &'a Memory,
-    /// The function's two pointers: to the slots, and to the fuel and then each window's room.
+    outbox_end: u64,
+    /// The function's two pointers.
     slots: Value,
     pub(super) frame: Value,
     heads: Vec<ir::Block>,
@@ -66,18 +68,20 @@ impl<'a> Emitter<'a> {
         region: &'a Region,
         plan: &'a Plan,
         memory: &'a Memory,
+        outbox_end: u64,
     ) -> Self {
         let prologue = builder.create_block();
         builder.append_block_params_for_function_params(prologue);
         builder.switch_to_block(prologue);
         let &[slots, frame, entry] = builder.block_params(prologue) else { unreachable!("the signature") };
-        let fuel = builder.ins().load(I64, MemFlagsData::trusted(), frame, 0);
+        let fuel = builder.ins().load(I64, MemFlagsData::trusted(), frame, 8 * frame::FUEL as i32);
         let mut emitter = Emitter {
             epilogue: builder.create_block(),
             builder,
             region,
             plan,
             memory,
+            outbox_end,
             slots,
             frame,
             heads: vec![],
@@ -126,7 +130,7 @@ impl<'a> Emitter<'a> {
     fn epilogue(&mut self) {
         let [fuel, exit] = [I64, I32].map(|kind| self.builder.append_block_param(self.epilogue, kind));
         self.builder.switch_to_block(self.epilogue);
-        self.builder.ins().store(MemFlagsData::trusted(), fuel, self.frame, 0);
+        self.builder.ins().store(MemFlagsData::trusted(), fuel, self.frame, 8 * frame::FUEL as i32);
         self.builder.ins().return_(&[exit]);
     }
 
@@ -171,6 +175,12 @@ impl<'a> Emitter<'a> {
                     let (pointer, offset) = tree.accesses[access].pointer;
                     let (value, pointer) = (self.value(term), self.integer(pointer));
                     self.store(pointer, offset, word_bytes, value);
+                }
+                Operation::Write { position, byte } => {
+                    let (byte, position) = (self.value(byte), self.integer(position));
+                    let end = self.constant(self.outbox_end);
+                    let pointer = self.builder.ins().iadd(end, position);
+                    self.store(pointer, 0, 1, byte);
                 }
             }
         }
@@ -273,6 +283,7 @@ impl<'a> Emitter<'a> {
     /// A pointer, an offset from it, and a size.
     fn home(&mut self, place: Place) -> (Value, i32, usize) {
         match self.region.places.homes[place] {
+            Home::Outbox => (self.frame, 8 * frame::OUTBOX as i32, 8),
             Home::Slot(slot) => (self.slots, 8 * i32::from(slot), 8),
             Home::Cell(address) => {
                 let layout = self.memory.layout;

@@ -8,9 +8,12 @@ use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, default_libcall_names};
 
 use super::function::{Emitter, Exit};
+use crate::engine::jit::places::Home;
 use crate::engine::jit::plan::Plan;
 use crate::engine::jit::region::Region;
 use crate::isa::{Memory, State};
+
+const OUTBOX_BYTES: usize = 1 << 16;
 
 type Function = unsafe extern "C" fn(slots: *mut u64, frame: *mut u64, entry: u32) -> u32;
 
@@ -20,6 +23,8 @@ pub(in crate::engine::jit) struct Native {
     _tables: Vec<Box<[u16]>>,
     function: Function,
     exits: Vec<Exit>,
+    /// Empty unless the code writes output.
+    pub(in crate::engine::jit) outbox: Vec<u8>,
 }
 
 struct OwnedModule(Option<JITModule>);
@@ -58,9 +63,16 @@ impl Native {
         context.func.signature.params = [I64, I64, I32].map(AbiParam::new).to_vec();
         context.func.signature.returns = vec![AbiParam::new(I32)];
         let id = module.declare_anonymous_function(&context.func.signature).ok()?;
+        let mut outbox = vec![0; if region.places.homes.contains(&Home::Outbox) { OUTBOX_BYTES } else { 0 }];
+        let outbox_end = outbox.as_mut_ptr_range().end.expose_provenance() as u64;
         let mut scratch = FunctionBuilderContext::new();
-        let emitter =
-            Emitter::emit(FunctionBuilder::new(&mut context.func, &mut scratch), region, plan, memory);
+        let emitter = Emitter::emit(
+            FunctionBuilder::new(&mut context.func, &mut scratch),
+            region,
+            plan,
+            memory,
+            outbox_end,
+        );
         let Emitter { builder, exits, tables, .. } = emitter;
         builder.finalize(module.target_config());
 
@@ -71,15 +83,16 @@ impl Native {
         // SAFETY: the function was defined with this signature and the host's C calling convention.
         let function =
             unsafe { std::mem::transmute::<*const u8, Function>(module.get_finalized_function(id)) };
-        Some(Native { _module: owned, _tables: tables, function, exits })
+        Some(Native { _module: owned, _tables: tables, function, exits, outbox })
     }
 
-    /// Runs from an entry. `frame` holds the fuel, before and after, and then each window's room.
+    /// Runs from an entry.
     ///
     /// # Safety
     ///
     /// `state` must have the memory that this was compiled for. The region's footprint must have been
     /// measured into `frame` since that memory's epoch last changed, and have been found to fit.
+    /// The frame's position in the outbox must be within it.
     #[inline]
     #[allow(unsafe_code)]
     pub(in crate::engine::jit) unsafe fn call(
@@ -89,7 +102,8 @@ impl Native {
         frame: &mut [u64],
     ) -> Exit {
         // SAFETY: the code touches slots by a `u8`, the frame by the index of a window, and memory at
-        // fixed words or within windows. The caller vouches that all of those are live.
+        // fixed words or within windows. The caller vouches that all of those are live. It writes to the
+        // outbox only while the position, which it counts up, is not 0.
         let exit = unsafe { (self.function)(state.slots.as_mut_ptr(), frame.as_mut_ptr(), entry) };
         self.exits[exit as usize]
     }

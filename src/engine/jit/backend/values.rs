@@ -5,6 +5,7 @@ use cranelift_codegen::ir::immediates::Ieee64;
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{AbiParam, Endianness, InstBuilder, MemFlagsData, Signature, Type, Value};
 
+use super::frame;
 use super::function::Emitter;
 use crate::engine::jit::graph::{Node, Term};
 use crate::isa::{Binary, Domain, Relation, Unary};
@@ -154,9 +155,12 @@ impl Emitter<'_> {
         match node {
             Node::Input(place) => self.input(place),
             Node::Loaded(_) => unreachable!("a load comes before the uses of its value"),
-            Node::Room(window) => {
-                self.builder.ins().load(I64, MemFlagsData::trusted(), self.frame, 8 + 8 * window as i32)
-            }
+            Node::Room(window) => self.builder.ins().load(
+                I64,
+                MemFlagsData::trusted(),
+                self.frame,
+                8 * (frame::ROOMS + window) as i32,
+            ),
             Node::Narrowed(term, _) => self.value(term),
             Node::Unary(operation, a) => self.unary(operation, a),
             Node::Binary(operation, a, b) => self.binary(operation, a, b),

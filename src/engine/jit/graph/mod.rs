@@ -2,6 +2,8 @@
 
 mod bounds;
 mod simplify;
+#[cfg(test)]
+mod tests;
 
 use rustc_hash::FxHashMap;
 

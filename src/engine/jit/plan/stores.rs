@@ -10,7 +10,7 @@ pub(super) fn remove_dead(tree: &mut Tree, word_bytes: usize) {
         let mut is_needed = |operation: &Operation| {
             match *operation {
                 Operation::Check(access) if tree.accesses[access].guard.is_some() => overwritten.clear(),
-                Operation::Check(_) => {}
+                Operation::Check(_) | Operation::Write { .. } => {}
                 Operation::Load(access, _) => {
                     let (base, offset) = tree.accesses[access].pointer;
                     overwritten

@@ -41,6 +41,7 @@ impl<M: Machine> Subject<'_, M> {
     fn steady_value(&self, home: Home) -> Option<u64> {
         match home {
             _ if self.profile.restless.contains(&home) => None,
+            Home::Outbox => None,
             Home::Slot(slot) => Some(self.state.slot(slot)),
             Home::Cell(address) => self.state.memory.peek(address),
         }

@@ -9,11 +9,11 @@ use super::symbolic::Path;
 use crate::engine::jit::region::{Region, Tree};
 
 /// A path runs through a join only if it is this likely within its tree,
-const LEAST_PROBABILITY: f32 = 0.2;
+const LEAST_PROBABILITY: f32 = 0.35;
 /// and is taken this often beside the hottest tree,
 const LEAST_HEAT: f32 = 1.0 / 64.0;
 /// and its tree is smaller than this.
-const MOST_SIZE: usize = 320;
+const MOST_SIZE: usize = 640;
 const MOST_JOINS: u32 = 16;
 const MOST_LAPS: u32 = 4;
 /// A loop is an inner one if it runs this much more often than the tree that comes to it.
@@ -60,7 +60,6 @@ impl Outline {
             path.laps < MOST_LAPS
                 && size() * (laps + 1) <= MOST_SIZE * laps
                 && path.joins * (path.laps + 1) <= MOST_JOINS * path.laps
-                && path.probability >= 2.0 * LEAST_PROBABILITY
         } else {
             // An inner loop is better off by itself, but a routine that is called twice looks like one.
             let is_inner_loop = loop_weight > INNER_LOOP_RATIO * tree.weight && path.calls.is_empty();

@@ -100,6 +100,7 @@ pub(super) struct Pending {
     changes: SmallVec<[(Place, Term); 4]>,
     /// Accesses, with their values.
     stores: SmallVec<[(usize, Term); 1]>,
+    writes: SmallVec<[Operation; 1]>,
     choices: SmallVec<[u64; 4]>,
     /// How many loads, and how many stores, it has made.
     counts: [usize; 2],
@@ -128,6 +129,7 @@ impl<'g, M: Machine> Symbolic<'_, 'g, M> {
             let store = Operation::Store(access, graph.unmasked(value, M::LAYOUT.word_mask()));
             self.tree.blocks[path.block].operations.push(store);
         }
+        self.tree.blocks[path.block].operations.extend(self.pending.writes);
         path.contents.drain(..path.contents.len().saturating_sub(MOST_REMEMBERED));
         path.steps += 1;
     }
@@ -324,6 +326,22 @@ impl<'g, M: Machine> Cpu<M> for Symbolic<'_, 'g, M> {
         });
         self.pending.choices.push(choice);
         choice
+    }
+
+    fn write_byte(&mut self, byte: Word<Symbol<'g>>) -> Result<(), Trap> {
+        let outbox = self.place(Home::Outbox);
+        let position = self.read(outbox, u64::MAX);
+        let has_room = self.word(position).ne(0).0.0;
+        match self.known(has_room) {
+            None => self.meet(Obstacle::Fork(has_room, vec![(1, 1.0)])),
+            Some(0) => self.meet(Obstacle::Interpreter),
+            Some(_) => {
+                let byte = self.graph.borrow_mut().unmasked(byte.0.0, 0xff);
+                self.pending.writes.push(Operation::Write { position, byte });
+                self.pending.changes.push((outbox, (self.word(position) + 1).0.0));
+            }
+        }
+        Ok(())
     }
 
     fn host<const N: usize>(
