@@ -17,14 +17,15 @@ pub(super) struct Gap {
 }
 
 impl Gaps {
-    /// Loads avoid watched cells and those whose homes may be out of date. Stores also avoid code
-    /// and every other place.
+    /// Loads avoid watched cells and those whose homes may be out of date. Stores avoid all that loads
+    /// do, since their check may stand for a later load, and also code and every other place.
     pub(super) fn new(is_store: bool, region: &Region, memory: &Memory, stops: &Stops) -> Gaps {
         let written = region.written_places();
         let places = region.cells().filter(|&(place, _)| is_store || written.contains(place));
         let mut obstacles: Vec<_> =
             places.map(|(_, address)| address..address + memory.layout.word_cells).collect();
-        obstacles.extend(stops.watches(is_store).filter_map(|watch| match &watch.place {
+        let watches = stops.watches.iter().filter(|watch| is_store || watch.on_read);
+        obstacles.extend(watches.filter_map(|watch| match &watch.place {
             Watched::Cells(cells) => Some(cells.clone()),
             Watched::Slot(_) => None,
         }));
