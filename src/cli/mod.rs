@@ -7,6 +7,7 @@ mod commands;
 mod compat;
 mod convert;
 mod debug;
+mod editor;
 mod examples;
 mod failure;
 mod generate;

@@ -2,12 +2,8 @@
 
 use std::sync::Arc;
 
-use rustyline::completion::Completer;
-use rustyline::highlight::Highlighter;
-use rustyline::hint::Hinter;
-use rustyline::validate::Validator;
-
 use super::{commands, info};
+use crate::cli::editor::Words;
 use crate::debug::Debugger;
 use crate::isa::Console;
 use crate::source::SourceMap;
@@ -33,8 +29,9 @@ impl Names {
             map: Arc::clone(debugger.process().map()),
         }
     }
+}
 
-    /// Where the last word of `line` starts, and what it may become.
+impl Words for Names {
     fn candidates(&self, line: &str) -> (usize, Vec<String>) {
         let before = line.trim_end_matches(|c: char| c.is_alphanumeric() || "_-.$".contains(c));
         let word = &line[before.len()..];
@@ -58,27 +55,6 @@ impl Names {
         (before.len(), all)
     }
 }
-
-impl Completer for Names {
-    type Candidate = String;
-
-    fn complete(
-        &self,
-        line: &str,
-        end: usize,
-        _: &rustyline::Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<String>)> {
-        Ok(self.candidates(&line[..end]))
-    }
-}
-
-impl Hinter for Names {
-    type Hint = String;
-}
-
-impl Highlighter for Names {}
-impl Validator for Names {}
-impl rustyline::Helper for Names {}
 
 #[cfg(test)]
 mod tests {

@@ -4,16 +4,16 @@ use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
 
 use rustyline::error::ReadlineError;
-use rustyline::history::DefaultHistory;
-use rustyline::{CompletionType, Config, Editor};
+use rustyline::{CompletionType, Config};
 
 use super::completion::Names;
+use crate::cli::editor::{Completing, Editor};
 use crate::cli::{Failure, terminal};
 
 const PROMPT: &str = "(oddcore) ";
 
 pub(super) enum Reader {
-    Editor(Box<Editor<Names, DefaultHistory>>),
+    Editor(Box<Editor<Names>>),
     /// The lines that have been read and not yet carried out.
     Script(VecDeque<String>),
 }
@@ -35,7 +35,7 @@ impl Reader {
     pub(super) fn line(&mut self, names: impl FnOnce() -> Names) -> Result<Option<String>, Failure> {
         match self {
             Reader::Editor(editor) => {
-                editor.set_helper(Some(names()));
+                editor.set_helper(Some(Completing(names())));
                 loop {
                     match editor.readline(PROMPT) {
                         Err(ReadlineError::Interrupted) => {}

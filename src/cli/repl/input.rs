@@ -3,15 +3,11 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, IsTerminal, Read};
 
-use rustyline::completion::Completer;
 use rustyline::error::ReadlineError;
-use rustyline::highlight::Highlighter;
-use rustyline::hint::Hinter;
-use rustyline::history::DefaultHistory;
-use rustyline::validate::Validator;
-use rustyline::{CompletionType, Config, Editor};
+use rustyline::{CompletionType, Config};
 
 use crate::cli::Failure;
+use crate::cli::editor::{Completing, Editor, Words};
 use crate::cli::terminal::{self, Terminal};
 use crate::isa::{Console, Stream};
 use crate::machines::gtkml::lisp::Nesting;
@@ -22,7 +18,7 @@ const LONGEST_ENTRY: usize = 16 << 20;
 
 /// Standard input, which the forms share with `read-line`.
 pub(super) enum Prompt {
-    Editor(Box<Editor<Names, DefaultHistory>>),
+    Editor(Box<Editor<Names>>),
     /// The decoded text that has been read and not yet used.
     Script(VecDeque<u8>),
 }
@@ -46,7 +42,7 @@ impl Prompt {
     /// The next lines that leave no form open, or `None` after the last. `names` are the words to complete.
     pub(super) fn entry(&mut self, names: impl FnOnce() -> Vec<String>) -> Result<Option<String>, Failure> {
         if let Prompt::Editor(editor) = self {
-            editor.set_helper(Some(Names(names())));
+            editor.set_helper(Some(Completing(Names(names()))));
         }
         let (mut entry, mut nesting) = (String::new(), Nesting::default());
         while entry.is_empty() || nesting.is_open(&entry) {
@@ -108,8 +104,7 @@ impl Console for Prompt {
 /// What Tab completes.
 pub(super) struct Names(Vec<String>);
 
-impl Names {
-    /// Where the last word of `line` starts, and what it may become.
+impl Words for Names {
     fn candidates(&self, line: &str) -> (usize, Vec<String>) {
         let before = line.trim_end_matches(|c: char| !c.is_whitespace() && !"()[]{}'`,@.\"".contains(c));
         let fits =
@@ -120,27 +115,6 @@ impl Names {
         (before.len(), names)
     }
 }
-
-impl Completer for Names {
-    type Candidate = String;
-
-    fn complete(
-        &self,
-        line: &str,
-        end: usize,
-        _: &rustyline::Context<'_>,
-    ) -> rustyline::Result<(usize, Vec<String>)> {
-        Ok(self.candidates(&line[..end]))
-    }
-}
-
-impl Hinter for Names {
-    type Hint = String;
-}
-
-impl Highlighter for Names {}
-impl Validator for Names {}
-impl rustyline::Helper for Names {}
 
 #[cfg(test)]
 mod tests {

@@ -72,6 +72,9 @@ impl Evaluator {
             if !(matches!(stop, Stop::Fault(_)) || is_passing && self.prompt.is_at_terminal()) {
                 return Some(stop);
             }
+            if stop == Stop::Interrupted {
+                terminal::end_line();
+            }
             self.show(self.process.diagnose(&stop).as_slice());
             if is_passing {
                 break;
@@ -81,9 +84,6 @@ impl Evaluator {
     }
 
     fn show(&self, messages: &[Diagnostic]) {
-        if self.prompt.is_at_terminal() {
-            terminal::end_line();
-        }
         terminal::show(&render_all(messages, &self.process.map().sources, terminal::error_style()));
     }
 }
