@@ -97,7 +97,11 @@ impl<M: Machine> Vm<M> {
                     result?;
                 }
                 Turn::Record(recording) => self.record(recording, end, console)?,
-                Turn::Compile => self.compile(),
+                Turn::Compile => {
+                    self.compile();
+                    // A slice has a bound on its steps, but none on the regions that it compiles.
+                    self.environment.watchdog.check()?;
+                }
             }
         }
         Ok(())
