@@ -28,7 +28,6 @@ pub fn load(name: &str, bytes: &[u8], listing: &str) {
         Err(error) => return assert!(error.to_string().contains("error: ")),
     };
     render_all(&program.warnings, &program.map.sources, Style::Coloured);
-    let dump = |program: &Program| written(|out| program.dump(out));
     let is_same = |name: &str, bytes: &[u8]| match build(name, bytes) {
         Ok(again) => dump(&again) == dump(&program),
         Err(error) => error.is_cut_short || panic!("{name} does not build: {error}"),
@@ -124,6 +123,15 @@ fn written(write: impl FnOnce(&mut dyn io::Write) -> io::Result<()>) -> Vec<u8> 
     let mut bytes = vec![];
     write(&mut bytes).expect("a write to memory");
     bytes
+}
+
+/// Without the zero words at its end, which a .gtkbc file may store or leave out.
+fn dump(program: &Program) -> String {
+    let mut text = String::from_utf8(written(|out| program.dump(out))).expect("text");
+    while let Some(rest) = text.strip_suffix(": 0000000000000000\n") {
+        text.truncate(rest.rfind('\n').map_or(0, |end| end + 1));
+    }
+    text
 }
 
 /// The part of each segment that the run has touched.
