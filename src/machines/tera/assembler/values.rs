@@ -23,7 +23,7 @@ impl<'a> Parser<'a, '_> {
     pub(super) fn value(&mut self, word: &'a str) {
         let span = self.file.span_of(word);
         let emitted = match self.named_value(word) {
-            Some(value) => Ok(self.emit_value(value, span)),
+            Some(value) => return self.emit_value(value, span),
             None if word.starts_with('_') => literal::base_27(word)
                 .map(|trytes| trytes.for_each(|tryte| self.emit_value(tryte.into(), span))),
             None => self.computed_value(word).map(|value| self.emit_value(value, span)),
