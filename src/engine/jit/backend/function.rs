@@ -9,7 +9,7 @@ use super::frame;
 use crate::engine::jit::footprint::host_origin;
 use crate::engine::jit::graph::{Node, Term};
 use crate::engine::jit::places::{Home, Place, PlaceSet};
-use crate::engine::jit::plan::Plan;
+use crate::engine::jit::plan::{Demand, Plan};
 use crate::engine::jit::region::{End, Leaf, Operation, Region, Target, Tree};
 use crate::isa::Memory;
 
@@ -58,7 +58,9 @@ pub(super) struct Emitter<'a> {
     pub(super) values: Vec<Option<Value>>,
     pub(super) defined: Vec<u32>,
     pub(super) wide_constants: Vec<(u64, Value)>,
-    pub(super) demand: &'a [f32],
+    pub(super) demand: &'a Demand,
+    /// The changes that have been written back on the way to this block.
+    at_home: Vec<(Place, Term)>,
 }
 
 impl<'a> Emitter<'a> {
@@ -94,7 +96,8 @@ impl<'a> Emitter<'a> {
             values: vec![],
             defined: vec![],
             wide_constants: vec![],
-            demand: &[],
+            demand: &plan.demands[0],
+            at_home: vec![],
         };
         emitter.heads = (0..region.trees.len()).map(|tree| emitter.create_head(tree)).collect();
         emitter.entries(entry);
@@ -139,18 +142,19 @@ impl<'a> Emitter<'a> {
         let parameters = self.builder.block_params(self.heads[index]);
         self.fuel = parameters[0];
         self.held = self.plan.assignments[index].held.iter().zip(parameters[1..].iter().copied()).collect();
-        self.demand = &self.plan.demand[index];
+        self.demand = &self.plan.demands[index];
         self.values = vec![None; self.tree.graph.len()];
         self.within(self.heads[index], |emitter| emitter.block(0));
     }
 
     /// Fills a block with `fill`. The values made there are not to be used elsewhere.
     pub(super) fn within(&mut self, block: ir::Block, fill: impl FnOnce(&mut Self)) {
-        let (outer, outer_constants) = (self.defined.len(), self.wide_constants.len());
+        let outer = (self.defined.len(), self.wide_constants.len(), self.at_home.len());
         self.builder.switch_to_block(block);
         fill(self);
-        self.wide_constants.truncate(outer_constants);
-        self.defined.drain(outer..).for_each(|node| self.values[node as usize] = None);
+        self.wide_constants.truncate(outer.1);
+        self.at_home.truncate(outer.2);
+        self.defined.drain(outer.0..).for_each(|node| self.values[node as usize] = None);
     }
 
     /// Writes a block of the tree, and those below it.
@@ -192,8 +196,19 @@ impl<'a> Emitter<'a> {
     }
 
     fn settle_all(&mut self, changes: &[(Place, Term)], probability: f32) {
-        // What a place holds is often the masked form of what later instructions use.
-        changes.iter().for_each(|&(_, term)| self.settle(term, probability, 2));
+        for &(place, term) in changes {
+            if self.demand.writes_back((place, term), probability) && !self.is_at_home(place, term) {
+                let value = self.value(term);
+                self.write_back(&[(place, value)]);
+                self.at_home.push((place, term));
+            }
+            // What a place holds is often the masked form of what later instructions use.
+            self.settle(term, probability, 2);
+        }
+    }
+
+    fn is_at_home(&self, place: Place, term: Term) -> bool {
+        self.at_home.iter().rfind(|change| change.0 == place) == Some(&(place, term))
     }
 
     fn guard(&mut self, passes: Term, leaf: &Leaf) {
@@ -210,7 +225,9 @@ impl<'a> Emitter<'a> {
     }
 
     fn leaf(&mut self, leaf: &Leaf) {
-        let dirty = self.plan.assignments[self.index].dirty | leaf.written();
+        let at_home = leaf.changes.iter().filter(|&&(place, term)| self.is_at_home(place, term));
+        let at_home = at_home.map(|&(place, _)| place).collect();
+        let dirty = (self.plan.assignments[self.index].dirty | leaf.written()) - at_home;
         let steps = self.plan.fuel.potentials[self.index] + leaf.steps;
         let (cause, next_tree) = match &leaf.target {
             Target::Tree(target) => return self.jump(leaf, dirty, steps, *target),
@@ -228,9 +245,6 @@ impl<'a> Emitter<'a> {
         // Every value is made before any home is written, since some are read from their homes.
         let (held, written_back) = (self.values_at(leaf, there.held), self.values_at(leaf, due));
         let is_backward = target <= self.index;
-        for place in due.iter().filter(|_| is_backward) {
-            self.tree.graph.find(Node::Input(place)).map(|old| self.value(old));
-        }
         self.write_back(&written_back);
         let mut arguments: Vec<BlockArg> =
             held.into_iter().map(|(place, value)| self.convert(value, self.type_of(place)).into()).collect();
@@ -305,6 +319,8 @@ impl<'a> Emitter<'a> {
 
     fn write_back(&mut self, values: &[(Place, Value)]) {
         for &(place, value) in values {
+            // Something further on may need what the home holds now. If not, the load is dropped.
+            self.tree.graph.find(Node::Input(place)).map(|old| self.value(old));
             let (pointer, offset, bytes) = self.home(place);
             self.store(pointer, offset, bytes, value);
         }

@@ -11,8 +11,6 @@ use crate::engine::jit::graph::{Node, Term};
 use crate::isa::{Binary, Domain, Relation, Unary};
 
 const MOST_SHARED_CONSTANTS: usize = 3;
-/// The share of a block's runs in which a value must be needed for it to be made early.
-const SURE: f32 = 0.7;
 
 /// Whether each use is better off with its own, which the host folds into the using instruction.
 fn is_made_afresh(node: Node) -> bool {
@@ -70,7 +68,7 @@ impl Emitter<'_> {
     pub(super) fn settle(&mut self, term: Term, probability: f32, depth: u32) {
         let Term::Node(index) = term else { return };
         let node = self.tree.graph.at(index);
-        if self.demand[index as usize] > probability * SURE && !is_made_afresh(node) {
+        if self.demand.needs(index, probability) && !is_made_afresh(node) {
             if !matches!(node, Node::Input(_)) {
                 self.value(term);
             }

@@ -12,14 +12,14 @@ use super::places::PlaceSet;
 use super::region::{Region, Target};
 use crate::engine::Stops;
 use crate::isa::Memory;
+pub(super) use demand::Demand;
 pub(super) use fuel::Fuel;
 pub(super) use registers::Assignment;
 
 pub(super) struct Plan {
-    /// One for each tree.
+    /// One of each of these two for each tree.
     pub(super) assignments: Vec<Assignment>,
-    /// For each tree and node, how likely it is to be needed.
-    pub(super) demand: Vec<Vec<f32>>,
+    pub(super) demands: Vec<Demand>,
     /// The places that are better off in floating-point registers.
     pub(super) floats: PlaceSet,
     pub(super) fuel: Fuel,
@@ -36,7 +36,7 @@ pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops) -> Plan 
     let floats = registers::floats(region);
     let assignments = registers::assign(region, floats);
     Plan {
-        demand: region.trees.iter().map(|tree| demand::demand(tree, &assignments)).collect(),
+        demands: region.trees.iter().map(|tree| Demand::of(tree, &assignments)).collect(),
         assignments,
         floats,
         fuel: Fuel::of(region),
