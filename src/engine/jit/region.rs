@@ -140,17 +140,15 @@ impl Region {
 
     /// A measure of the work of compiling it.
     pub(super) fn size(&self) -> u64 {
-        self.trees.iter().map(|tree| tree.size(&tree.graph) as u64).sum()
+        let size = |tree: &Tree| {
+            let leaves: usize = tree.leaves.iter().map(|leaf| 4 + leaf.changes.len()).sum();
+            tree.graph.len() + 2 * (tree.blocks.len() + tree.accesses.len()) + leaves
+        };
+        self.trees.iter().map(size).sum::<usize>() as u64
     }
 }
 
 impl Tree {
-    /// Its share of [`Region::size`]. While it grows, its graph is kept apart from it.
-    pub(super) fn size(&self, graph: &Graph) -> usize {
-        let leaves: usize = self.leaves.iter().map(|leaf| 4 + leaf.changes.len()).sum();
-        graph.len() + 2 * (self.blocks.len() + self.accesses.len()) + leaves
-    }
-
     /// The leaves that can be taken.
     pub(super) fn ways_out(&self) -> impl Iterator<Item = &Leaf> {
         let ends = self.blocks.iter().filter_map(|block| match block.end {

@@ -193,8 +193,8 @@ impl<'a, M: Machine> Explorer<'a, M> {
             || path.steps >= MOST_STEPS
             || tree.blocks[path.block].operations.len() >= MOST_OPERATIONS
             || self.blocks >= MOST_BLOCKS;
-        let size = || tree.size(&growing.graph.borrow());
-        let verdict = self.outline.and_then(|outline| outline.lets_pass(pc, path, tree, size));
+        let nodes = growing.graph.borrow().len();
+        let verdict = self.outline.and_then(|outline| outline.lets_pass(pc, path, tree, nodes));
         let passes = verdict.unwrap_or_else(|| !self.head_at.contains_key(&pc) && self.owner(pc).is_none());
         if is_long || !passes {
             let pins = self.pins_after(tree, path);

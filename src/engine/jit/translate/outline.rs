@@ -13,7 +13,9 @@ const LEAST_PROBABILITY: f32 = 0.35;
 /// and is taken this often beside the hottest tree,
 const LEAST_HEAT: f32 = 1.0 / 64.0;
 /// and its tree is smaller than this.
-const MOST_SIZE: usize = 640;
+const MOST_SIZE: usize = 480;
+/// Every other block is a way out, which stores what has changed.
+const BLOCK_SIZE: usize = 7;
 const MOST_JOINS: u32 = 16;
 const MOST_LAPS: u32 = 4;
 /// A loop is an inner one if it runs this much more often than the tree that comes to it.
@@ -42,28 +44,23 @@ impl Outline {
     }
 
     /// Whether a path goes on at `pc`, or `None` if the plain region did not have it.
-    pub(super) fn lets_pass(
-        &self,
-        pc: u64,
-        path: &mut Path,
-        tree: &Tree,
-        size: impl Fn() -> usize,
-    ) -> Option<bool> {
+    pub(super) fn lets_pass(&self, pc: u64, path: &mut Path, tree: &Tree, nodes: usize) -> Option<bool> {
         let Some(&loop_weight) = self.joins.get(&pc) else {
             return self.instructions.contains(&pc).then_some(true);
         };
         path.joins += 1;
+        let size = nodes + tree.accesses.len() + BLOCK_SIZE * tree.blocks.len();
         let has_room = if pc == tree.pc {
             // Another lap must fit whole, or the loop would end up with two heads.
             path.laps += 1;
             let laps = path.laps as usize;
             path.laps < MOST_LAPS
-                && size() * (laps + 1) <= MOST_SIZE * laps
+                && size * (laps + 1) <= MOST_SIZE * laps
                 && path.joins * (path.laps + 1) <= MOST_JOINS * path.laps
         } else {
             // An inner loop is better off by itself, but a routine that is called twice looks like one.
             let is_inner_loop = loop_weight > INNER_LOOP_RATIO * tree.weight && path.calls.is_empty();
-            (path.laps > 0 || size() < MOST_SIZE) && path.joins < MOST_JOINS && !is_inner_loop
+            (path.laps > 0 || size < MOST_SIZE) && path.joins < MOST_JOINS && !is_inner_loop
         };
         let is_hot = tree.weight * path.probability >= self.hottest * LEAST_HEAT;
         Some(has_room && is_hot && path.probability >= LEAST_PROBABILITY)
