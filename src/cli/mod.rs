@@ -23,7 +23,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::error::{ContextKind, ContextValue};
-use clap::{ArgMatches, FromArgMatches, Subcommand};
+use clap::{ArgMatches, Args, FromArgMatches, Subcommand};
 
 use crate::engine::Machines;
 use crate::source::text;
@@ -52,7 +52,11 @@ fn dispatch(machines: &Machines, arguments: Vec<OsString>) -> Result<u8, Failure
     if let Some(tool) = called_as.and_then(compat::tool) {
         return tool(machines, &arguments[1..]);
     }
-    let parsed = definition(machines).try_get_matches_from(&arguments);
+    let quick = arguments.get(1).filter(|&name| name == "run").map(|_| definition_of_run(machines));
+    let parsed = match quick.map(|run| run.try_get_matches_from(&arguments)) {
+        Some(Ok(matches)) => Ok(matches),
+        _ => definition(machines).try_get_matches_from(&arguments),
+    };
     let matches = parsed.map_err(|error| suggest_running(error, machines))?;
     let command = Command::from_arg_matches(&matches)?;
     let matches = matches.subcommand().map_or(&matches, |(_, own)| own);
@@ -81,4 +85,10 @@ fn definition(machines: &Machines) -> clap::Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .mut_subcommands(|command| arguments::with_machine_flags(command, machines))
+}
+
+/// Defining every command would take a tenth of a short run. Help and errors still come from all of them.
+fn definition_of_run(machines: &Machines) -> clap::Command {
+    let run = run::Run::augment_args(clap::Command::new("run"));
+    clap::Command::new("oddcore").subcommand(arguments::with_machine_flags(run, machines))
 }

@@ -50,12 +50,13 @@ impl Compiled {
         mut region: Region,
         memory: &mut Memory,
         stops: &Stops,
+        least_steps: i64,
     ) -> Result<Option<Compiled>, Unsupported> {
         let mut code: Vec<u64> = region.trees.iter().flat_map(|tree| &tree.code).copied().collect();
         code.sort_unstable();
         code.dedup();
         code.iter().for_each(|&address| mark_as_code(memory, address));
-        let plan = plan(&mut region, memory, stops);
+        let plan = plan(&mut region, memory, stops, least_steps);
         if plan.entries.is_empty() {
             return Ok(None);
         }

@@ -110,7 +110,7 @@ impl Jit {
         let stretch = to_sample.min(MOST_STEPS_AT_ONCE);
         let Some(code) = &mut self.code else { return self.refused(Refusal::NoEntry, state) };
         let outcome = code.run(state, streams, layout, stretch, end);
-        self.tiering.count_planned(state.steps - before);
+        self.tiering.count_compiled(state.steps - before);
         #[cfg(test)]
         {
             self.compiled_steps += state.steps - before;
@@ -159,7 +159,8 @@ impl Jit {
         self.profile.record(step, recording.weight, memory);
         recording.steps_left -= 1;
         match recording.purpose {
-            Purpose::Surprise => self.tiering.count_interpreted(1, true),
+            Purpose::Surprise if self.tiering.count_surprising() => self.drop_code(),
+            Purpose::Surprise => {}
             _ => self.tiering.count_planned(1),
         }
         let has_arrived = match recording.purpose {
@@ -212,7 +213,7 @@ impl Jit {
         if self.tiering.pay(work, region.size(), is_tuned) {
             self.profile.has_news = false;
             self.code = None;
-            match Compiled::new(region, &mut state.memory, stops) {
+            match Compiled::new(region, &mut state.memory, stops, self.tiering.least_steps()) {
                 Ok(code) => self.code = code,
                 Err(Unsupported) => self.is_supported = false,
             }

@@ -7,12 +7,14 @@
 
 /// Of a step that is recorded, or checked for stops.
 const RECORDING_COST: u64 = 12;
+/// Of entering compiled code and returning.
+const ENTRY_COST: i64 = 8;
 /// Of translating one instruction once, of compiling anything at all, and of each unit of a region's size.
-const TRANSLATION_COST: u64 = 60;
+const TRANSLATION_COST: u64 = 120;
 const BASE_COST: u64 = 200_000;
 const SIZE_COST: u64 = 600;
 
-const FIRST_CREDIT: u64 = 400_000;
+const FIRST_CREDIT: u64 = 300_000;
 /// Steps for each unit of credit.
 const CREDIT_DIVISOR: u64 = 3;
 /// Credit beyond this many compilations lapses, so that a fast past does not pay for thrashing now.
@@ -36,6 +38,8 @@ pub(super) struct Tiering {
     steps: u64,
     waste: u64,
     spent: u64,
+    /// What recording after surprises has lately cost beyond what compiled code has saved.
+    loss: u64,
     /// What the next compilation is expected to cost.
     cost: u64,
     compilations: u32,
@@ -52,6 +56,7 @@ impl Tiering {
             steps: 0,
             waste: 0,
             spent: 0,
+            loss: 0,
             cost: BASE_COST,
             compilations: 0,
             tune_at: None,
@@ -74,7 +79,24 @@ impl Tiering {
         (self.steps - std::mem::replace(&mut self.last_sample, self.steps)) as f32 / SAMPLE_STEPS as f32
     }
 
-    /// Counts steps that ran as they were meant to: compiled, or left to the interpreter on purpose.
+    #[inline]
+    pub(super) fn count_compiled(&mut self, steps: u64) {
+        self.steps += steps;
+        self.loss = self.loss.saturating_sub(steps);
+    }
+
+    /// Counts a step after a surprise, and says whether plain interpreting would be quicker by now.
+    pub(super) fn count_surprising(&mut self) -> bool {
+        self.count_interpreted(1, true);
+        self.loss += RECORDING_COST;
+        let gives_up = !self.records_all() && self.loss > self.cost / 3;
+        if gives_up {
+            self.spent += std::mem::take(&mut self.loss);
+        }
+        gives_up
+    }
+
+    /// Counts steps that are left to the interpreter on purpose.
     #[inline]
     pub(super) fn count_planned(&mut self, steps: u64) {
         self.steps += steps;
@@ -85,6 +107,11 @@ impl Tiering {
         self.next_sample = self.next_sample.saturating_sub(steps * (self.steps_to_sample() / SAMPLE_PERIOD));
         self.steps += steps;
         self.waste += steps * if were_observed { RECORDING_COST } else { 1 };
+    }
+
+    /// The fewest steps that are worth entering compiled code for.
+    pub(super) fn least_steps(&self) -> i64 {
+        if self.is_eager { 1 } else { ENTRY_COST }
     }
 
     pub(super) fn records_all(&self) -> bool {
@@ -120,7 +147,7 @@ impl Tiering {
         let translation = translated_instructions * TRANSLATION_COST;
         self.cost = BASE_COST + translation + size * SIZE_COST;
         // Some debt is better than throwing the translation away, only to make it again soon.
-        let goes_on = self.is_eager || self.spent + self.cost / 2 <= self.earned();
+        let goes_on = self.is_eager || self.spent + self.cost * 2 / 3 <= self.earned();
         if goes_on {
             let lapsed = self.earned().saturating_sub(self.cost * MOST_SAVED_COMPILATIONS);
             self.spent = self.spent.max(lapsed) + self.cost;
@@ -128,7 +155,7 @@ impl Tiering {
             if is_tuned {
                 self.cost = BASE_COST.max(self.cost / TUNING_FACTOR);
             }
-            (self.waste, self.compilations) = (0, self.compilations + 1);
+            (self.waste, self.loss, self.compilations) = (0, 0, self.compilations + 1);
         } else {
             self.spent += translation;
         }

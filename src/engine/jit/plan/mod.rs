@@ -28,8 +28,9 @@ pub(super) struct Plan {
     pub(super) entries: Vec<usize>,
 }
 
-/// Plans a region, and gives each of its accesses a guard and a pointer.
-pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops) -> Plan {
+/// Plans a region, and gives each of its accesses a guard and a pointer. It gets no entry from
+/// which it would always return within `least_steps`.
+pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops, least_steps: i64) -> Plan {
     // This comes first, because a guard that is not needed keeps no place alive.
     let windows = accesses::plan(region, memory, stops);
     region.trees.iter_mut().for_each(|tree| stores::remove_dead(tree, memory.layout.word_bytes()));
@@ -41,12 +42,12 @@ pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops) -> Plan 
         floats,
         fuel: Fuel::of(region),
         windows,
-        entries: entries(region),
+        entries: entries(region, least_steps),
     }
 }
 
 /// The first tree, each loop's head, and each tree that follows an interpreted instruction.
-fn entries(region: &Region) -> Vec<usize> {
+fn entries(region: &Region, least_steps: i64) -> Vec<usize> {
     let mut entries = vec![0];
     for (index, tree) in region.trees.iter().enumerate() {
         for leaf in &tree.leaves {
@@ -59,6 +60,17 @@ fn entries(region: &Region) -> Vec<usize> {
     }
     entries.sort_unstable();
     entries.dedup();
-    entries.retain(|&tree| region.trees[tree].leaves.iter().any(|leaf| leaf.steps > 0));
+
+    let mut longest = vec![0; region.trees.len()];
+    let mut is_settled = false;
+    while !std::mem::replace(&mut is_settled, true) {
+        for (index, tree) in region.trees.iter().enumerate().rev() {
+            let onwards = tree.jumps().map(|(leaf, target)| leaf.steps + longest[target]);
+            let steps =
+                onwards.chain(tree.leaves.iter().map(|leaf| leaf.steps)).max().unwrap_or(0).min(least_steps);
+            is_settled &= std::mem::replace(&mut longest[index], steps) == steps;
+        }
+    }
+    entries.retain(|&tree| longest[tree] == least_steps);
     entries
 }
