@@ -142,6 +142,9 @@ impl Jit {
                 }
             }
         }
+        if matches!(refusal, Refusal::Unfit | Refusal::Unpinned) && self.tiering.count_refusal() {
+            self.drop_code();
+        }
         if self.tiering.records_all() && self.is_supported {
             Recording::turn(Purpose::Surprise, 1, 1.0)
         } else {
@@ -208,8 +211,12 @@ impl Jit {
     ) {
         let (profile, is_eager) = (&self.profile, self.tiering.is_eager);
         let is_tuned = self.tiering.wants_tuning();
-        let (region, work) =
-            translate(&Subject { machine, state, decoder, stops, profile, is_eager }, is_tuned);
+        let (region, work) = translate(
+            &Subject { machine, state, decoder, stops, profile, is_eager },
+            is_tuned,
+            self.tiering.translation_budget(),
+        );
+        let Some(region) = region else { return self.tiering.pay_in_vain(work) };
         if self.tiering.pay(work, region.size(), is_tuned) {
             self.profile.has_news = false;
             self.code = None;

@@ -9,6 +9,8 @@
 const RECORDING_COST: u64 = 12;
 /// Of entering compiled code and returning.
 const ENTRY_COST: i64 = 8;
+/// Of failing to enter it.
+const REFUSAL_COST: u64 = 40;
 /// Of translating one instruction once, of compiling anything at all, and of each unit of a region's size.
 const TRANSLATION_COST: u64 = 120;
 const BASE_COST: u64 = 200_000;
@@ -38,7 +40,7 @@ pub(super) struct Tiering {
     steps: u64,
     waste: u64,
     spent: u64,
-    /// What recording after surprises has lately cost beyond what compiled code has saved.
+    /// What surprises and refusals have lately cost beyond what compiled code has saved.
     loss: u64,
     /// What the next compilation is expected to cost.
     cost: u64,
@@ -88,8 +90,18 @@ impl Tiering {
     /// Counts a step after a surprise, and says whether plain interpreting would be quicker by now.
     pub(super) fn count_surprising(&mut self) -> bool {
         self.count_interpreted(1, true);
-        self.loss += RECORDING_COST;
-        let gives_up = !self.records_all() && self.loss > self.cost / 3;
+        self.lose(RECORDING_COST)
+    }
+
+    /// The same for code that could not be entered because its assumptions do not hold.
+    pub(super) fn count_refusal(&mut self) -> bool {
+        self.waste += REFUSAL_COST;
+        self.lose(REFUSAL_COST)
+    }
+
+    fn lose(&mut self, cost: u64) -> bool {
+        self.loss += cost;
+        let gives_up = !self.records_all() && self.loss > self.cost / 4;
         if gives_up {
             self.spent += std::mem::take(&mut self.loss);
         }
@@ -140,6 +152,17 @@ impl Tiering {
         let steps = if self.records_all() { 0 } else { self.cost / 8 / RECORDING_COST };
         self.spent += steps * RECORDING_COST;
         steps
+    }
+
+    /// How many instructions the credit lets a translation go through.
+    pub(super) fn translation_budget(&self) -> u64 {
+        if self.is_eager { u64::MAX } else { self.earned().saturating_sub(self.spent) / TRANSLATION_COST }
+    }
+
+    /// Pays for a translation that was given up at its budget.
+    pub(super) fn pay_in_vain(&mut self, translated_instructions: u64) {
+        self.spent += translated_instructions * TRANSLATION_COST;
+        self.cost = self.cost.max(3 * translated_instructions * TRANSLATION_COST);
     }
 
     /// Pays for a translation, and says whether its region is to be compiled now.

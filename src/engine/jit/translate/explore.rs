@@ -87,13 +87,17 @@ impl<'a, M: Machine> Explorer<'a, M> {
         }
     }
 
-    pub(super) fn explore(&mut self) -> Region {
+    /// Gives up once its work is beyond `budget`.
+    pub(super) fn explore(&mut self, budget: u64) -> Option<Region> {
         self.arrive(self.subject.state.pc, Pins::default(), 0);
         while let Some((_, head)) = self.queue.pop() {
+            if self.work > budget {
+                return None;
+            }
             self.translate(head);
         }
         let trees = self.heads.drain(..).map(|head| head.tree).collect();
-        Region { trees: in_reverse_postorder(trees), places: std::mem::take(&mut self.places) }
+        Some(Region { trees: in_reverse_postorder(trees), places: std::mem::take(&mut self.places) })
     }
 
     /// The pcs that exploring has met, heads aside.

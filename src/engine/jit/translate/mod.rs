@@ -116,24 +116,32 @@ fn overlaps(cells: &Range<u64>, word: u64, layout: Layout) -> bool {
     cells.start < word + layout.word_cells && word < cells.end
 }
 
-/// Translates what the program can reach from where it stands. Also gives how many instructions
-/// that took, counting each time that one was translated.
-pub(super) fn translate<M: Machine>(subject: &Subject<'_, M>, is_tuned: bool) -> (Region, u64) {
+/// Translates what the program can reach from where it stands, unless that takes more than `budget`
+/// instructions. Also gives how many it took, counting each time that one was translated.
+pub(super) fn translate<M: Machine>(
+    subject: &Subject<'_, M>,
+    is_tuned: bool,
+    budget: u64,
+) -> (Option<Region>, u64) {
     let mut work = 0;
     let mut settle = |mut rules: Rules, outline: Option<&Outline>| loop {
         let mut explorer = Explorer::new(subject, &rules, outline);
-        let region = explorer.explore();
+        let region = explorer.explore(budget.saturating_sub(work));
         work += explorer.work;
+        let region = region?;
         let instructions = if is_tuned { explorer.instructions() } else { FxHashSet::default() };
         // A region that stores to its own code is safe, as it is never found fit to run.
         if !rules.revise(&region, M::LAYOUT) || rules.round == MOST_ROUNDS {
-            break (region, instructions, rules.patched);
+            break Some((region, instructions, rules.patched));
         }
     };
-    let (mut region, instructions, patched) = settle(Rules::default(), None);
-    if is_tuned {
+    let region = settle(Rules::default(), None).and_then(|(plain, instructions, patched)| {
+        if !is_tuned {
+            return Some(plain);
+        }
         // Inlining makes more addresses constant, so each cell gets another chance to be a place.
-        region = settle(Rules { patched, ..Rules::default() }, Some(&Outline::of(&region, instructions))).0;
-    }
+        let rules = Rules { patched, ..Rules::default() };
+        settle(rules, Some(&Outline::of(&plain, instructions))).map(|(tuned, ..)| tuned)
+    });
     (region, work)
 }
