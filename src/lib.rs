@@ -30,7 +30,6 @@
 //! Implement [`machine::Machine`], add the type with [`Machines::with`], and hand the result to
 //! [`main`]. The new machine then has the compiler, the debugger, the analyses and the grader.
 
-#![allow(dead_code, unused_imports)]
 #![warn(unreachable_pub)]
 
 mod analysis;

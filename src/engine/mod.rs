@@ -18,4 +18,3 @@ pub(crate) use program::Shape;
 pub use program::{BuildError, Machines, Program};
 pub(crate) use step::Step;
 pub(crate) use survey::{Constants, Path};
-pub(crate) use vm::spawn;

@@ -29,7 +29,7 @@ pub(super) struct Vm<M: Machine> {
 }
 
 /// Starts a program on a loader's behalf.
-pub(crate) fn spawn<M: Machine>(image: &Image<M>, build: &Build<'_, M>) -> Result<Box<dyn Guest<M>>, Stop> {
+pub(super) fn spawn<M: Machine>(image: &Image<M>, build: &Build<'_, M>) -> Result<Box<dyn Guest<M>>, Stop> {
     let limits = Limits { memory: build.limits.memory, ..Limits::default() };
     let options = RunOptions { limits, ..RunOptions::default() };
     let mut vm = Vm::new(image, Arc::default(), Arc::clone(build.settings), &options)?;

@@ -53,7 +53,8 @@ impl ProgramConsole {
     fn read_typed(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let shares_screen = io::stdout().is_terminal();
         // An unfinished line of the program's is its own prompt.
-        if !std::mem::replace(&mut self.has_asked, true) && !(self.is_mid_line && shares_screen) {
+        let has_prompt = self.is_mid_line && shares_screen;
+        if !std::mem::replace(&mut self.has_asked, true) && !has_prompt {
             terminal::show("input> ");
         }
         let count = Terminal.read(buffer)?;

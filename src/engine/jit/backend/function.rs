@@ -320,7 +320,9 @@ impl<'a> Emitter<'a> {
     fn write_back(&mut self, values: &[(Place, Value)]) {
         for &(place, value) in values {
             // Something further on may need what the home holds now. If not, the load is dropped.
-            self.tree.graph.find(Node::Input(place)).map(|old| self.value(old));
+            if let Some(old) = self.tree.graph.find(Node::Input(place)) {
+                self.value(old);
+            }
             let (pointer, offset, bytes) = self.home(place);
             self.store(pointer, offset, bytes, value);
         }

@@ -6,7 +6,7 @@ mod function;
 mod native;
 mod values;
 
-pub(super) use function::{Cause, Exit};
+pub(super) use function::Cause;
 pub(super) use native::Native;
 
 /// Where things are in the frame, the words that compiled code shares with its caller.
