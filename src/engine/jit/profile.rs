@@ -15,6 +15,8 @@ const MOST_SITES: usize = 1 << 17;
 const MOST_WAYS: usize = 1024;
 /// A side of a `choose` that is this rare is cheaper mispredicted than computed every time.
 const RARE_SHARE: f32 = 0.02;
+/// An access that has been seen this often at one address, and at no other, is expected there again.
+const STEADY_VISITS: u32 = 32;
 
 #[derive(Default)]
 pub(super) struct Profile {
@@ -30,6 +32,8 @@ pub(super) struct Profile {
 pub(super) struct Site {
     /// An estimate of how often it has run.
     pub(super) weight: f32,
+    /// How often it has been seen to.
+    visits: u32,
     pub(super) ways: SmallVec<[Way; 1]>,
     /// The weights of a `choose` on zero, and on anything else.
     leanings: [f32; 2],
@@ -68,7 +72,7 @@ impl Profile {
             self.sites.clear();
         }
         let site = self.sites.entry(step.pc).or_default();
-        site.weight += weight;
+        (site.weight, site.visits) = (site.weight + weight, site.visits.saturating_add(1));
         self.has_news |= site.record_way(step, weight);
         for (own, _) in site.leanings.iter_mut().zip(step.leanings).filter(|&(_, leans)| leans) {
             self.has_news |= *own == 0.0;
@@ -115,6 +119,13 @@ impl Site {
     /// The cells that an access has touched: a range for each area.
     pub(super) fn reach(&self, ordinal: Ordinal) -> impl Iterator<Item = Range<u64>> {
         self.reaches.iter().filter(move |reach| reach.ordinal == ordinal).map(|reach| reach.cells.clone())
+    }
+
+    /// The address of an access that always seems to go to the same word.
+    pub(super) fn steady_address(&self, ordinal: Ordinal, word_cells: u64) -> Option<u64> {
+        let mut reach = self.reach(ordinal);
+        let (cells, None) = (reach.next()?, reach.next()) else { return None };
+        (self.visits >= STEADY_VISITS && cells.end - cells.start == word_cells).then_some(cells.start)
     }
 
     fn record_way(&mut self, step: &Step, weight: f32) -> bool {

@@ -43,6 +43,8 @@ pub(super) struct Block {
     pub(super) changes: Vec<(Place, Term)>,
     /// Of reaching it from the head.
     pub(super) probability: f32,
+    /// It only leaves the region, with the state at its fork, whichever way that would have gone.
+    pub(super) is_retreat: bool,
 }
 
 /// The numbers are those of accesses.
@@ -151,12 +153,17 @@ impl Region {
 impl Tree {
     /// The leaves that can be taken.
     pub(super) fn ways_out(&self) -> impl Iterator<Item = &Leaf> {
-        let ends = self.blocks.iter().filter_map(|block| match block.end {
-            End::Leaf(leaf) => Some(leaf),
-            End::Fork { .. } => None,
-        });
+        let (mut blocks, mut ends) = (vec![0], vec![]);
+        while let Some(block) = blocks.pop() {
+            match &self.blocks[block].end {
+                End::Leaf(leaf) => ends.push(*leaf),
+                End::Fork { arms, otherwise, .. } => {
+                    blocks.extend(arms.iter().map(|arm| arm.1).chain([*otherwise]))
+                }
+            }
+        }
         let guards = self.accesses.iter().filter_map(|access| Some(access.guard?.1));
-        ends.chain(guards).map(|leaf| &self.leaves[leaf])
+        ends.into_iter().chain(guards).map(|leaf| &self.leaves[leaf])
     }
 
     /// The leaves that go to other trees, with the indices of those.

@@ -55,6 +55,13 @@ enum Op {
     Store(u8, u8, i64),
     /// Skips as many instructions as the slot has in the bits of the mask.
     Skip(u8, u64),
+    /// Notes in slot 4 whether a slot plus an offset is below a bound. If not it faults, or skips one.
+    Below {
+        slot: u8,
+        offset: i64,
+        bound: u64,
+        faults: bool,
+    },
     Write(u8),
     Again,
 }
@@ -102,6 +109,15 @@ impl Machine for Probe {
                 let count = cpu.get(slot) & mask;
                 return Ok(Flow::Jump(pc + 1 + cpu.resolve(count)));
             }
+            Op::Below { slot, offset, bound, faults } => {
+                let is_below = (cpu.get(slot) + offset as u64).lt(bound);
+                let skips = !cpu.test(is_below);
+                if skips && faults {
+                    return Err(Trap::fault("out of range"));
+                }
+                cpu.set(4, is_below);
+                return Ok(Flow::Jump(pc + 1 + u64::from(skips)));
+            }
             Op::Write(slot) => {
                 let byte = cpu.get(slot);
                 return cpu.write_byte(byte).and(Ok(Flow::Next(pc + 1)));
@@ -141,6 +157,8 @@ fn program() -> impl Strategy<Value = Vec<Op>> {
         2 => (to(), place()).prop_map(|(to, (base, offset))| Op::Load(to, base, offset)),
         3 => (from(), place()).prop_map(|(from, (base, offset))| Op::Store(from, base, offset)),
         2 => (from(), select(&[1, 1, 2, 7, 14][..])).prop_map(|(slot, mask)| Op::Skip(slot, mask)),
+        4 => (select(&[0, 0, 1, 5][..]), -1..9i64, 240..300u64, prop::bool::weighted(0.2))
+            .prop_map(|(slot, offset, bound, faults)| Op::Below { slot, offset, bound, faults }),
         2 => from().prop_map(Op::Write),
     ];
     let prelude = [

@@ -192,6 +192,18 @@ impl Emitter<'_> {
                 let narrow = self.builder.ins().ireduce(narrow, wide);
                 return self.builder.ins().uextend(I64, narrow);
             }
+            // Given two additions, Cranelift keeps one constant in a register.
+            (Add, Term::Constant(own)) => {
+                let (base, offset) = self.tree.graph.offset_from_base(a);
+                let base = self.integer(base);
+                return match offset.wrapping_add(own) {
+                    0 => base,
+                    offset => {
+                        let offset = self.constant(offset);
+                        self.builder.ins().iadd(base, offset)
+                    }
+                };
+            }
             (Mul, Term::Constant(factor)) => {
                 let value = self.integer(a);
                 return self.multiply(value, factor);

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod simplify;
+mod sums;
 #[cfg(test)]
 mod tests;
 
@@ -104,6 +105,20 @@ impl Graph {
         match self.node(term)? {
             Node::Binary(own, left, Term::Constant(right)) if own == operation => Some((left, right)),
             _ => None,
+        }
+    }
+
+    /// The term that is left without added constants and narrowed bounds, and the sum of those constants.
+    pub(super) fn offset_from_base(&self, mut term: Term) -> (Term, u64) {
+        let mut offset = 0u64;
+        loop {
+            (term, offset) = match self.node(term) {
+                Some(Node::Narrowed(inner, _)) => (inner, offset),
+                Some(Node::Binary(Binary::Add, inner, Term::Constant(own))) => {
+                    (inner, offset.wrapping_add(own))
+                }
+                _ => return (term, offset),
+            };
         }
     }
 

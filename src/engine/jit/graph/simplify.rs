@@ -160,6 +160,7 @@ impl Graph {
             }
             (And, _) => self.simplify_mask(a, b)?,
             (Xor, 1) => self.negation(a)?,
+            (Xor, _) if is_low_mask(b) => self.invert_sum(a, b)?,
             (Compare(Domain::Unsigned, relation), _) => self.simplify_comparison(relation, a, b)?,
             _ => return None,
         })
@@ -171,6 +172,8 @@ impl Graph {
             And | Or | Min if a == b => Some(a),
             Add if a == b => Some(self.with(ShiftLeft, a, 1)),
             Compare(Domain::Unsigned | Domain::Signed, _) if a == b => Some(Constant(operation.apply(0, 0))),
+            Add => self.cancel(a, 1, b),
+            Sub => self.cancel(a, u64::MAX, b),
             And => self.fuse_comparisons([a, b], |[a, b]| a & b),
             Or => self.fuse_comparisons([a, b], |[a, b]| a | b),
             _ => None,

@@ -51,8 +51,35 @@ fn evaluate(graph: &Graph, term: Term, inputs: &[u64]) -> u64 {
 
 #[test]
 fn a_simplified_term_has_the_same_value_and_keeps_its_bounds() {
+    check_terms(vec(make(), 1..9));
+}
+
+#[test]
+fn so_has_a_long_sum() {
+    let (any, masks) = (any::<Index>, select(&[0xff, 0xffff, u64::MAX][..]));
+    let make = prop_oneof![
+        6 => (select(&[Binary::Add, Binary::Sub][..]), any(), any()).prop_map(|(op, a, b)| Make::Binary(op, a, b)),
+        4 => (select(&[Binary::Xor, Binary::And][..]), any(), masks).prop_map(|(op, a, b)| Make::With(op, a, b)),
+        1 => (any(), edge()).prop_map(|(a, b)| Make::With(Binary::Add, a, b)),
+    ];
+    check_terms(vec(make, 1..12));
+}
+
+#[test]
+fn a_byte_that_is_restored_by_inverting_and_adding_is_the_same_term() {
+    let mut graph = Graph::default();
+    let [byte, other] = [0, 1].map(|place| graph.unknown(Node::Input(place), 0xff));
+    let restored = (0..2).fold(byte, |byte, _| {
+        let sum = graph.binary(Binary::Add, byte, other);
+        let sum = graph.with(Binary::And, sum, 0xff);
+        graph.with(Binary::Xor, sum, 0xff)
+    });
+    assert_eq!(restored, byte);
+}
+
+fn check_terms(makes: impl Strategy<Value = Vec<Make>>) {
     let input = (select(&[1, 0xff, 0xffff, 0x7fff_ffff, 0xffff_ffff, u64::MAX][..]), edge());
-    check(20_000, (vec(input, 1..3), vec(make(), 1..9)), |(inputs, makes)| {
+    check(20_000, (vec(input, 1..4), makes), |(inputs, makes)| {
         let mut graph = Graph::default();
         let values: Vec<_> = inputs.iter().map(|(max, value)| value & max).collect();
         let input = |(place, &(max, value))| (graph.unknown(Node::Input(place), max), value & max);

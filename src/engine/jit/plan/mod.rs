@@ -4,6 +4,7 @@ mod accesses;
 mod demand;
 mod fuel;
 mod gaps;
+mod guards;
 mod registers;
 mod stores;
 
@@ -33,7 +34,10 @@ pub(super) struct Plan {
 pub(super) fn plan(region: &mut Region, memory: &Memory, stops: &Stops, least_steps: i64) -> Plan {
     // This comes first, because a guard that is not needed keeps no place alive.
     let windows = accesses::plan(region, memory, stops);
-    region.trees.iter_mut().for_each(|tree| stores::remove_dead(tree, memory.layout.word_bytes()));
+    for tree in &mut region.trees {
+        guards::merge(tree);
+        stores::remove_dead(tree, memory.layout.word_bytes());
+    }
     let floats = registers::floats(region);
     let assignments = registers::assign(region, floats);
     Plan {

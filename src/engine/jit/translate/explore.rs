@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::outline::Outline;
 use super::symbolic::{Obstacle, Path, Pending, Symbolic};
 use super::{Rules, Subject};
-use crate::engine::jit::graph::{Graph, Term};
+use crate::engine::jit::graph::{Graph, Node, Term};
 use crate::engine::jit::places::{Pins, Places};
 use crate::engine::jit::region::{Block, End, Region, Target, Tree};
 use crate::isa::{Code, Flow, Machine, Role};
@@ -182,7 +182,7 @@ impl<'a, M: Machine> Explorer<'a, M> {
             match self.instruction(growing, pc, &mut path) {
                 Ok(next) => pc = next,
                 Err(Obstacle::Surprise) => break Target::Surprise,
-                Err(Obstacle::Interpreter) => break self.hand_over(&growing.tree, pc, &path),
+                Err(Obstacle::Interpreter) => break self.hand_over(growing, pc, &path),
                 Err(Obstacle::Fork(value, seen)) => return self.fork(growing, pc, path, value, seen),
             }
         };
@@ -201,7 +201,7 @@ impl<'a, M: Machine> Explorer<'a, M> {
         let verdict = self.outline.and_then(|outline| outline.lets_pass(pc, path, tree, nodes));
         let passes = verdict.unwrap_or_else(|| !self.head_at.contains_key(&pc) && self.owner(pc).is_none());
         if is_long || !passes {
-            let pins = self.pins_after(tree, path);
+            let pins = self.pins_after(growing, path);
             return Some(self.arrive(pc, pins, path.guesses).map_or(Target::Surprise, Target::Tree));
         }
         if verdict.is_none() {
@@ -240,6 +240,7 @@ impl<'a, M: Machine> Explorer<'a, M> {
             path,
             pc,
             site: profile.site(pc),
+            is_tuned: self.outline.is_some(),
             pending: Pending::default(),
         };
         let flow = M::execute(&instruction, pc, &mut cpu);
@@ -262,8 +263,13 @@ impl<'a, M: Machine> Explorer<'a, M> {
         }
     }
 
-    fn pins_after(&self, tree: &Tree, path: &Path) -> Pins {
-        let mut pins = tree.pins.clone();
+    fn pins_after(&self, growing: &Growing, path: &Path) -> Pins {
+        let mut pins = growing.tree.pins.clone();
+        for &(term, value) in &path.facts {
+            if let Some(Node::Input(place)) = growing.graph.borrow().node(term) {
+                pins.set(place, Some(value), &self.places);
+            }
+        }
         for &(place, term) in &path.changes {
             let value = if let Term::Constant(value) = term { Some(value) } else { None };
             pins.set(place, value, &self.places);
@@ -273,9 +279,9 @@ impl<'a, M: Machine> Explorer<'a, M> {
 
     /// Leaves an instruction to the interpreter, and explores on from where it has gone before.
     /// Pins are carried across on trust, since they are checked whenever the region is entered.
-    fn hand_over(&mut self, tree: &Tree, pc: u64, path: &Path) -> Target {
+    fn hand_over(&mut self, growing: &Growing, pc: u64, path: &Path) -> Target {
         let Some(site) = self.subject.profile.site(pc) else { return Target::Surprise };
-        let mut pins = self.pins_after(tree, path);
+        let mut pins = self.pins_after(growing, path);
         pins.forget_changed(true, &self.places);
         Target::Interpreter(
             site.ways.iter().filter_map(|way| self.arrive(way.next, pins.clone(), 0)).collect(),
@@ -325,6 +331,7 @@ impl<'a, M: Machine> Explorer<'a, M> {
         } else {
             (path.block, path.probability) = (self.add_block(growing, 0.0), 0.0);
             end_block(&mut growing.tree, pc, &path, Target::Surprise);
+            growing.tree.blocks[path.block].is_retreat = true;
             path.block
         };
         arms.reverse();

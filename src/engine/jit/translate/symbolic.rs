@@ -90,6 +90,7 @@ pub(super) struct Symbolic<'a, 'g, M: Machine> {
     pub(super) path: &'a mut Path,
     pub(super) pc: u64,
     pub(super) site: Option<&'a Site>,
+    pub(super) is_tuned: bool,
     pub(super) pending: Pending,
 }
 
@@ -164,11 +165,27 @@ impl<'g, M: Machine> Symbolic<'_, 'g, M> {
         }
         match self.tree.pins.get(place, self.places) {
             Some(value) => Term::Constant(value),
-            None => self.graph.borrow_mut().unknown(Node::Input(place), max),
+            None => {
+                let input = self.graph.borrow_mut().unknown(Node::Input(place), max);
+                self.known(input).map_or(input, Term::Constant)
+            }
+        }
+    }
+
+    /// Bets that a pointer is where it has always been, which makes places of the cells around it.
+    fn expect_steady(&mut self, address: Term, ordinal: Ordinal) {
+        let site = self.site.filter(|_| self.is_tuned && self.known(address).is_none());
+        let Some(steady) = site.and_then(|site| site.steady_address(ordinal, M::LAYOUT.word_cells)) else {
+            return;
+        };
+        let is_input = matches!(self.graph.borrow().node(address), Some(Node::Input(_)));
+        if is_input || self.path.changes.iter().any(|&(_, term)| term == address) {
+            self.meet(Obstacle::Fork(address, vec![(steady, 1.0)]));
         }
     }
 
     fn destination(&mut self, address: Term, ordinal: Ordinal) -> Destination {
+        self.expect_steady(address, ordinal);
         let memory = &self.subject.state.memory;
         if let Term::Constant(address) = address {
             let cells = address..address.saturating_add(M::LAYOUT.word_cells);
