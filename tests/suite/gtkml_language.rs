@@ -152,7 +152,10 @@ fn expansions_nest_to_their_limits() {
 
 #[test]
 fn expansion_keeps_to_the_limits_of_the_build() {
-    run("(define-macro (m) (while #t)) (m)", &["--timeout", "0.2"]).says(3, &["p.gtkml:1:31", "time limit"]);
+    run("(define-macro (m) (while #t)) (m)", &[]).says(2, &["p.gtkml:1:31", "more than 500000000 steps"]);
+    // Its time goes on built-ins, so it would take hours to run out of steps.
+    let slow = "(define-macro (m) (while #t (str (range 0 9999))))\n(m)";
+    run(slow, &["--timeout", "0.2"]).says(3, &["p.gtkml:2:1", "time limit"]);
     run("(define-macro (m) (range 0 1000000)) (m)", &["--max-memory", "8M"]).says(2, &["memory limit"]);
     let doubling = format!("(define-macro (two x) `(do ,x ,x)) {}", nested("(two ", "1", ")", 60));
     run(doubling, &["--max-memory", "8M"]).says(2, &["macros have built more than 65536 forms"]);
@@ -184,6 +187,7 @@ fn a_function_holds_values_up_to_its_limit() {
         let backwards: Vec<_> = names.iter().rev().map(String::as_str).collect();
         format!("(let [x (var 1) {} x] (gensym) (len [{}]))", names.join(" x "), backwards.join(" "))
     };
+    assert_eq!(run(holding(60), &["--print-result", "--gc-stress"]).text(), "60\n");
     assert_eq!(run(holding(9_990), &["--print-result"]).text(), "9990\n");
     run(holding(10_010), &[]).says(2, &["more than 10000 values at once"]);
 }

@@ -1,14 +1,20 @@
 //! Calls, and the way out of line to a built-in when an instruction's guard fails.
 
+use std::ops::Range;
+
 use super::super::super::builtins::Builtin;
-use super::super::super::convention::{CALLEE, COUNT, RESULT, SITE};
+use super::super::super::convention::{CALLEE, COUNT, RESULT, SCRATCH, SITE};
 use super::super::super::debug::Home;
 use super::super::super::instructions::Primitive;
 use super::super::ir::{Callee, Op, Operand, Temp};
 use super::Emitter;
 use super::frame::offset;
+use crate::machines::gtkml::instruction::Instruction;
 use crate::machines::gtkml::registers::{Condition, PC, SP, ZERO};
 use crate::machines::gtkml::table::Operation;
+
+/// More slots in a row are cleared by a loop, or a function's code could grow with the square of its source.
+const MOST_CLEARED_IN_LINE: usize = 8;
 
 impl Emitter<'_, '_, '_> {
     pub(super) fn call(&mut self, op: &Op, callee: Callee, count: usize, dying: &[Temp]) {
@@ -73,8 +79,12 @@ impl Emitter<'_, '_, '_> {
         let mut is_used = vec![false; kept.iter().map(|&(_, slot)| slot + 1).max().unwrap_or(0)];
         kept.iter().for_each(|&(_, slot)| is_used[slot] = true);
         // The collector must not find an old value in a gap.
-        for gap in (0..is_used.len()).filter(|&slot| !is_used[slot]) {
-            self.with_immediate(Operation::Store, ZERO, SP, offset(gap));
+        let mut start = 0;
+        for run in is_used.chunk_by(|a, b| a == b) {
+            if !run[0] {
+                self.clear_slots(start..start + run.len());
+            }
+            start += run.len();
         }
         let size = offset(is_used.len());
         self.with_immediate(Operation::Lisp(Primitive::Enter), ZERO, ZERO, size);
@@ -84,6 +94,20 @@ impl Emitter<'_, '_, '_> {
         self.transfer(callee, false);
         self.with_immediate(Operation::Lisp(Primitive::Leave), ZERO, ZERO, size);
         self.note_homes(std::iter::empty());
+    }
+
+    fn clear_slots(&mut self, slots: Range<usize>) {
+        if slots.len() <= MOST_CLEARED_IN_LINE {
+            return slots.for_each(|slot| self.with_immediate(Operation::Store, ZERO, SP, offset(slot)));
+        }
+        let ([next, end], again) = (SCRATCH, self.linker.code.label());
+        self.with_immediate(Operation::Add, next, SP, offset(slots.start));
+        self.with_immediate(Operation::Add, end, SP, offset(slots.end));
+        self.place(again);
+        self.with_immediate(Operation::Store, ZERO, next, 0);
+        self.with_immediate(Operation::Add, next, next, 8);
+        self.add(Instruction::with_registers(Operation::UnsignedCompare, ZERO, next, end), None);
+        self.go(Operation::Branch, Condition::LT, again);
     }
 
     pub(super) fn transfer(&mut self, callee: Callee, is_tail: bool) {
