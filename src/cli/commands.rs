@@ -67,7 +67,7 @@ pub(super) enum Command {
     Test(super::test::Test),
 
     /// Evaluate gtk-ml forms as they are typed
-    #[command(after_help = "Example:\n  echo '(map sqrt [1 4 9])' | oddcore repl")]
+    #[command(after_help = "Example:\n  oddcore repl\n  echo '(map sqrt [1 4 9])' | oddcore repl")]
     Repl(super::repl::Repl),
 
     /// Serve the workbench to a browser on this computer

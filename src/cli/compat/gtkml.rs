@@ -52,6 +52,9 @@ pub(super) fn interpreter(_: &Machines, words: &[OsString]) -> Result<u8, Failur
             ":r" | ":run-application" => starts = true,
             ":v" | ":verbose" => {}
             ":h" | ":help" => return tell(USAGE),
+            "--help" => {
+                return terminal::write_result(None, |out| out.write_all(USAGE.as_bytes())).and(Ok(SUCCESS));
+            }
             ":V" | ":version" => return tell(concat!("gtkmli (oddcore) ", env!("CARGO_PKG_VERSION"), "\n")),
             _ => {
                 return Err(Failure::usage(format!(

@@ -75,7 +75,7 @@ fn a_macro_bomb_fails_to_build() {
     };
     assert_says(&judge("p.frs", tower("rot"), "timeout = 600"), "does not build");
     assert_says(&judge("p.frs", tower(""), "timeout = 0.05"), "building reached the time limit of 0.05 s");
-    let endless = "(define-macro (m) (while #t 1))\n(m)";
+    let endless = "(define-macro (m) (while #t (str (range 0 9999))))\n(m)";
     assert_says(&judge("p.gtkml", endless, "timeout = 0.01"), "building reached the time limit");
     assert_says(&judge("p.gtkml", "(define-macro (m) `(do (m) (m)))\n(m)", ""), "does not build");
     assert_says(&judge("p.frs", "#include ./p.frs", ""), "does not build");

@@ -236,7 +236,7 @@ fn an_update_holds_bounded_messages_and_tables() {
 fn an_endless_macro_gives_way_to_stop_and_to_the_next_text() {
     let server = serve(&Scratch::new(), &[]);
     let tab = server.tab();
-    let text = "(define-macro (spin) (while #t 0))\n(spin)\n";
+    let text = "(define-macro (spin) (while #t (str (range 0 9999))))\n(spin)\n";
     let endless = json!({ "do": "load", "name": "a.gtkml", "machine": "gtkml", "text": text });
     assert_eq!(tab.post(endless.clone()).json()["status"], "building");
     assert_eq!(tab.press("stop")["summary"], "Not built");
